@@ -1,0 +1,26 @@
+"""The cases in a form that the peers can read, written without symtens."""
+
+import re
+
+from sympy import Matrix, Rational, eye, sqrt
+
+_G = (1 + sqrt(5)) / 2
+CYCLE = Matrix([[0, 0, 1], [1, 0, 0], [0, 1, 0]])
+QUARTER = Matrix([[0, -1, 0], [1, 0, 0], [0, 0, 1]])
+HALF = Matrix([[1, 0, 0], [0, -1, 0], [0, 0, -1]])
+SIXTH = Matrix([[1, -sqrt(3), 0], [sqrt(3), 1, 0], [0, 0, 2]]) * Rational(1, 2)
+FIFTH = (Matrix([[_G - 1, -_G, 1], [_G, 1, _G - 1], [-1, _G - 1, _G]]) / 2).expand()
+
+GENERATORS = {
+    "O": [QUARTER, CYCLE],
+    "Oh": [QUARTER, CYCLE, -eye(3)],
+    "D6": [SIXTH, HALF],
+    "D6h": [SIXTH, HALF, -eye(3)],
+    "I": [CYCLE, FIFTH],
+}
+
+
+def shape(space: str) -> tuple[str, int, int]:
+    """The repeated factor, how often it is repeated, and the order."""
+    base, times = re.fullmatch(r"(V|\[V|\[\[V2\]|\[\(V2\))(\d+)\]?", space).groups()
+    return base, int(times), int(times) * (2 if "2" in base else 1)

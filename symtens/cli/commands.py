@@ -1,0 +1,50 @@
+"""One function for each command. Each imports only what it uses."""
+
+from __future__ import annotations
+
+import sys
+from argparse import Namespace
+
+from symtens import api
+from symtens.groups import catalogue
+
+
+def dim(options: Namespace) -> None:
+    print(api.dimension(api.group(options.group, d=options.d), options.space))
+
+
+def basis(options: Namespace) -> None:
+    from symtens.formats.text import basis_text
+    from symtens.solve.constants import Naming
+
+    group = api.group(options.group, d=options.d)
+    found = api.basis(group, options.space, method=options.method, backend=options.backend)
+    print(basis_text(found, Naming.of(found.space, options.symbol), abridge=sys.stdout.isatty()))
+
+
+def groups(options: Namespace) -> None:
+    from symtens.formats.text import aligned_rows, wrapped
+
+    sections = {
+        "Crystallographic": (catalogue.CRYSTALLOGRAPHIC, 3),
+        "Icosahedral": (catalogue.ICOSAHEDRAL, 3),
+        "Curie": (catalogue.CURIE, 3),
+        "In 2D, with -d 2": (catalogue.PLANAR, 2),
+    }
+    for title, (names, degree) in sections.items():
+        rows = [["Schoenflies", "Hermann-Mauguin", "order", "axes of the Schoenflies name"]]
+        for found in (api.group(name, d=degree) for name in names):
+            order = str(found.order) if found.is_finite else "inf"
+            rows.append(
+                [f"{found.schoenflies}", f"{found.hermann_mauguin}", order, found.orientation]
+            )
+        print(f"{title}\n{aligned_rows(rows, left=4)}\n")
+    mechanics = ", ".join(f"{word}={name}" for word, name in catalogue.MECHANICS.items())
+    rows_of_tables = ", ".join(catalogue.TABLES["zheng"])
+    for line in (
+        "For any n and d: Cn, Cnv, Cnh, S2n, Dn, Dnd, Dnh, SO(d), O(d).",
+        f"Mechanics: {mechanics}.",
+        f"Tables of Patel et al.: karafillis:NAME and zheng:NAME, for {rows_of_tables}.",
+        "A Hermann-Mauguin symbol sets its own frame: 2/m has its axis along y, and 112/m along z.",
+    ):
+        print(wrapped(line))

@@ -1,0 +1,64 @@
+"""The errors that users can cause, and helpers that word them."""
+
+from __future__ import annotations
+
+import difflib
+import numbers
+from collections.abc import Iterable
+
+
+class SymtensError(ValueError):
+    """Bad input. The message names the cause and the mend."""
+
+    __module__ = "symtens"
+
+
+class TooLargeError(SymtensError):
+    """Work that is past one of the `limits`."""
+
+    __module__ = "symtens"
+
+
+class ProofError(RuntimeError):
+    """An exact result contradicts another: a bug in symtens, never the user's doing."""
+
+    def __str__(self) -> str:
+        return f"{self.args[0]}. This is a bug in symtens: please report it with your input."
+
+
+def quoted(value: object, width: int = 60) -> str:
+    """The repr of a user's value, short enough for a message."""
+    try:
+        text = repr(value)
+    except (ValueError, RecursionError):  # Python declines to print huge integers
+        return f"a huge {type(value).__name__}"
+    return text if len(text) <= width else f"{text[: width - 3]}..."
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the known words nearest to ``word``, or nothing."""
+    spelling = {name.lower(): name for name in known}
+    word = word[:60].lower()
+
+    def likeness(name: str) -> tuple[float, bool]:
+        return difflib.SequenceMatcher(None, word, name).ratio(), len(name) == len(word)
+
+    close = difflib.get_close_matches(word, spelling, n=20, cutoff=0.6)
+    close.sort(key=lambda name: (name[:2] == word[:2] and len(name) == len(word), *likeness(name)))
+    offers = [repr(spelling[name]) for name in reversed(close)][:3]
+    return f" Did you mean {' or '.join(offers)}?" if offers else ""
+
+
+def choice(what: str, value: object, options: Iterable[str]) -> str:
+    """``value``, if it is one of the options."""
+    options = list(options)
+    if not isinstance(value, str) or value not in options:
+        raise SymtensError(f"unknown {what} {quoted(value)}. Choose one of: {', '.join(options)}.")
+    return value
+
+
+def whole_number(what: str, value: object, least: int = 0) -> int:
+    """``value``, if it is an integer of at least ``least``."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise SymtensError(f"{what} must be an integer of at least {least}, not {quoted(value)}.")
+    return int(value)

@@ -1,0 +1,1 @@
+"""Exact arithmetic: integer arrays, real number fields, and elimination over them."""

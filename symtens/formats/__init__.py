@@ -1,0 +1,1 @@
+"""Results as text, LaTeX, JSON and code, and readers of users' files."""

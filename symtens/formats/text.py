@@ -1,0 +1,127 @@
+"""Results as plain text."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Sequence
+
+import numpy as np
+
+from symtens.formats.entries import Entries, Form, convention, joined, terms_of
+from symtens.solve.basis import Basis
+from symtens.solve.constants import Naming
+from symtens.spaces.space import Space
+from symtens.spaces.tensor import Tensor
+
+WIDTH = 100
+SCREEN_LINES = 60
+SCREEN_ENTRIES = 20_000  # a general tensor with more terms than this is not built just to be cut
+
+
+def aligned_rows(rows: Sequence[Sequence[object]], left: int = 0) -> str:
+    """A table, of which the first ``left`` columns are flush left."""
+    cells = [[str(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells)]
+    sides = "<" * left + ">" * len(widths)
+    return "\n".join(
+        "  ".join(f"{cell:{side}{width}}" for cell, side, width in zip(row, sides, widths)).rstrip()
+        for row in cells
+    )
+
+
+def wrapped(line: str) -> str:
+    return textwrap.fill(
+        line, WIDTH, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False
+    )
+
+
+def abridged(text: str) -> str:
+    lines = text.splitlines()
+    if len(lines) <= SCREEN_LINES:
+        return text
+    hidden = len(lines) - SCREEN_LINES
+    return "\n".join([*lines[:SCREEN_LINES], f"... and {hidden:,} more lines"])
+
+
+def form_text(entries: Entries, form: Form) -> str:
+    """With a common denominator taken out, as in ``(c11 - c12)/2``."""
+    terms, denominator = terms_of(
+        form, lambda k: entries.naming.symbol + entries.constants[k], str, "*"
+    )
+    if denominator == 1:
+        return joined(terms)
+    return (
+        f"({joined(terms)})/{denominator}" if len(terms) > 1 else f"{joined(terms)}/{denominator}"
+    )
+
+
+def relations_text(entries: Entries) -> str:
+    lines = []
+    for members, form in entries.chains():
+        sides = [
+            f"{'-' * (sign < 0)}{entries.naming.symbol}{subscript}" for sign, subscript in members
+        ]
+        lines.append(
+            wrapped(" = ".join(sides if form is None else [*sides, form_text(entries, form)]))
+        )
+    return "\n".join(lines)
+
+
+def entries_text(entries: Entries) -> str:
+    """A matrix where one fits, else the relations between the components."""
+    if not entries.forms:
+        return "Every component is zero."
+    note = convention(entries.naming)
+    if entries.matrix_shape:
+        body = aligned_rows(
+            [[form_text(entries, cell) for cell in row] for row in entries.matrix()]
+        )
+        if max(map(len, body.splitlines())) <= WIDTH + 20:
+            dependent = [c for c in entries.chains() if c.form and len(c.form) > 1]
+            notes = [
+                f"{entries.naming.symbol}{members[0][1]} = {form_text(entries, form)}"
+                for members, form in dependent
+                if form
+            ]
+            notes += [note] if note else []
+            return "\n\n".join([body, "\n".join(notes)] if notes else [body])
+    rest = "Other components follow from the space's index symmetry, or are zero."
+    return "\n".join([relations_text(entries), "", rest, *([note] if note else [])])
+
+
+def space_text(space: Space) -> str:
+    return f"{space} ({space.name})" if space.name else str(space)
+
+
+def headed(fields: dict[str, object], body: str) -> str:
+    head = aligned_rows([[f"{key}:", value] for key, value in fields.items()], left=2)
+    return f"{head}\n\n{body}"
+
+
+def tensor_repr(tensor: Tensor) -> str:
+    components = {k: int(v) if v.is_Integer else str(v) for k, v in tensor.components().items()}
+    return f"tensor({components}, {tensor.space!r})"
+
+
+def tensor_text(tensor: Tensor) -> str:
+    return entries_text(
+        Entries.of_tensor(tensor, Naming.of(tensor.space, None if tensor.space.name else "T"))
+    )
+
+
+def is_huge(basis: Basis) -> bool:
+    orbits, echelon = basis._subspace.orbits, basis._subspace.echelon
+    return (
+        len(echelon.columns) * int(np.count_nonzero(orbits.signs)) > SCREEN_ENTRIES * orbits.count
+    )
+
+
+def basis_text(basis: Basis, naming: Naming | None = None, abridge: bool = True) -> str:
+    naming = naming or Naming.of(basis.space)
+    if abridge and is_huge(basis):
+        first = Entries.of_tensor(basis[0], naming)
+        body = f"The first of the {len(basis):,} basis tensors:\n{relations_text(first)}"
+    else:
+        body = entries_text(Entries.of_constants(basis._constants(naming)))
+    fields = {"Group": basis.group, "Space": space_text(basis.space), "Dimension": len(basis)}
+    return headed(fields, abridged(body) if abridge else body)

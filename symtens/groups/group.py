@@ -1,0 +1,335 @@
+"""The public `Group`: a structure, standing in a frame."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from symtens._lazy import sympy
+from symtens._limits import require
+from symtens.errors import SymtensError, quoted, whole_number
+from symtens.exact.arrays import ExactArray
+from symtens.exact.elimination import determinant
+from symtens.exact.integers import Array
+from symtens.exact.symbolic import exact_array
+from symtens.groups.axial import AxialStructure, about_z, keeps_z
+from symtens.groups.catalogue import standard_structure
+from symtens.groups.classes import PointClass
+from symtens.groups.finite import FiniteStructure
+from symtens.groups.full import FullStructure
+from symtens.groups.generation import generate, read_generators
+from symtens.groups.matrices import (
+    as_literal,
+    exact_matrix,
+    is_orthogonal,
+    refuse_floats,
+    square_entries,
+)
+from symtens.groups.names import named
+from symtens.groups.orientation import describe, direction
+from symtens.groups.structure import Element, Recipe, Structure
+
+
+class Group:
+    """A closed group of exact matrices. Make one with `group`.
+
+    ``Q in G``, ``H <= G`` and ``H == G`` compare sets of matrices, so the frame matters.
+
+    >>> G = symtens.group("-3m")
+    >>> G.schoenflies, G.order, G.orientation
+    ('D3d', 12, '3-fold axis along z; a 2-fold axis along x')
+    >>> symtens.rotation("x", "pi") in G, symtens.group("C3") <= G
+    (True, True)
+    """
+
+    __module__ = "symtens"
+
+    def __init__(
+        self, structure: Structure, frame: ExactArray | None = None, name: str | None = None
+    ) -> None:
+        self._structure, self._name = structure, name
+        trivial = frame is None or frame == ExactArray.identity(structure.degree)
+        self._given_frame = None if trivial or isinstance(structure, FullStructure) else frame
+
+    @property
+    def _frame(self) -> ExactArray | None:
+        """The matrices of the group are ``frame @ m @ frame.T``, for those of the structure."""
+        return self._given_frame
+
+    def _placed(self, matrices: ExactArray) -> ExactArray:
+        return matrices if self._frame is None else self._frame @ matrices @ self._frame.T
+
+    @property
+    def degree(self) -> int:
+        """The size ``d`` of the matrices."""
+        return self._structure.degree
+
+    @property
+    def order(self) -> int | sympy.Expr:
+        """The number of elements, or ``sympy.oo``."""
+        return self._structure.order or sympy.oo
+
+    @property
+    def is_finite(self) -> bool:
+        return self._structure.order is not None
+
+    @cached_property
+    def _generators(self) -> tuple[Element, ...]:
+        return tuple(Element(self._placed(g), primed) for g, primed in self._structure.generators)
+
+    @cached_property
+    def _recipe(self) -> Recipe:
+        recipe = self._structure.recipe
+        return recipe if self._frame is None else recipe.conjugated(self._frame)
+
+    @property
+    def generators(self) -> tuple[sympy.ImmutableMatrix, ...]:
+        """Matrices that generate the group, or a dense subgroup of a continuous one."""
+        if self._frame is None:
+            return self._structure.generator_matrices
+        if isinstance(self._structure, AxialStructure) and self._structure.n > 12:
+            frame = self._frame.to_matrix()  # such cosines read best unexpanded
+            return tuple(frame * g * frame.T for g in self._structure.generator_matrices)
+        return tuple(g.matrix.to_matrix() for g in self._generators)
+
+    @property
+    def time_reversals(self) -> tuple[bool, ...]:
+        """For each generator, whether it is combined with time reversal."""
+        return self._structure.time_reversals
+
+    def _listed(self) -> tuple[ExactArray, Array]:
+        """All the matrices, and which of them are primed."""
+        structure = self._require_finite()
+        if isinstance(structure, AxialStructure):
+            stack = ExactArray.stack([turn.exact(self.degree) for turn in structure.all_turns()])
+            return self._placed(stack), np.zeros(len(stack), dtype=bool)
+        return self._placed(structure.matrices), structure.primed
+
+    def _require_finite(self) -> AxialStructure | FiniteStructure:
+        structure = self._structure
+        if not structure.order or not isinstance(structure, AxialStructure | FiniteStructure):
+            raise SymtensError(
+                f"{self.schoenflies} is continuous, so its elements cannot be listed. "
+                "Use its generators, or test a matrix with `Q in G`."
+            )
+        require("group_order", structure.order, "the number of elements to list")
+        return structure
+
+    def elements(self, *, time_reversal: bool | None = None) -> tuple[sympy.ImmutableMatrix, ...]:
+        """The matrices of a finite group, starting with the identity.
+
+        ``time_reversal`` keeps only the elements with it (True) or without it (False).
+        """
+        structure = self._require_finite()
+        if isinstance(structure, AxialStructure) and self._frame is None and not time_reversal:
+            return tuple(turn.symbolic(self.degree) for turn in structure.all_turns())
+        matrices, primed = self._listed()
+        if time_reversal is not None:
+            matrices = matrices[primed == time_reversal]
+        return tuple(sympy.ImmutableMatrix(m.tolist()) for m in matrices.expressions())
+
+    @property
+    def schoenflies(self) -> str | None:
+        """The class's Schoenflies name, whatever the frame. Finite groups past 3D have none."""
+        kind = self._structure.point_class
+        return kind.schoenflies if kind else None
+
+    @property
+    def hermann_mauguin(self) -> str | None:
+        """The class's short Hermann-Mauguin symbol, whatever the frame."""
+        kind = self._structure.point_class
+        return kind.hermann_mauguin if kind else None
+
+    def _point_class(self, purpose: str) -> PointClass:
+        """The class of a group of orthogonal matrices in 2D or 3D, which ``purpose`` needs."""
+        kind = self._structure.point_class
+        if kind is None or self.degree > 3 or not self._structure.is_orthogonal:
+            raise SymtensError(
+                f"{purpose} needs an orthogonal group in 2D or 3D. "
+                "Give the group by name, or by generators in an orthonormal frame."
+            )
+        return kind
+
+    @cached_property
+    def _standard_frame(self) -> ExactArray:
+        if isinstance(self._structure, FullStructure):
+            return self._structure.standard_frame
+        kind = self._point_class("a standard frame")
+        if self._structure is standard_structure(kind):
+            inner = ExactArray.identity(self.degree)
+        else:
+            inner = self._structure.standard_frame
+        return inner if self._frame is None else self._frame @ inner
+
+    @property
+    def frame(self) -> sympy.ImmutableMatrix:
+        """A rotation ``Q`` that takes the class's standard group to this one.
+
+        >>> G = symtens.group("312")
+        >>> symtens.group(G.schoenflies).rotated(G.frame) == G
+        True
+        """
+        return self._standard_frame.to_matrix()
+
+    @property
+    def axes(self) -> Array:
+        """Where the standard x, y and z axes point: the columns of `frame`, as rows of floats."""
+        return self._standard_frame.to_float().T
+
+    def _direction(self, axis: int) -> str:
+        return direction(self._standard_frame[:, axis])
+
+    @property
+    def orientation(self) -> str:
+        """Where the axes are, in words."""
+        kind = self._structure.point_class
+        if kind is None or not self._structure.is_orthogonal:
+            return "in the coordinates of its generators"
+        return describe(kind, self._direction, self.axes.T)
+
+    def rotated(self, Q: Any) -> Group:
+        """The group of all ``Q g Q^T``, for an exact orthogonal matrix ``Q``."""
+        matrix = exact_matrix(Q, "the rotation", self.degree)
+        if not is_orthogonal(matrix):
+            raise SymtensError(
+                "the matrix is not orthogonal, so it is no rotation. "
+                "Build one with symtens.rotation(axis, angle)."
+            )
+        return self._turned(matrix)
+
+    def _turned(self, matrix: ExactArray) -> Group:
+        frame = matrix if self._frame is None else matrix @ self._frame
+        if determinant(frame) != 1:  # keep frames proper
+            if self.degree % 2:
+                frame = -frame
+            elif isinstance(self._structure, FiniteStructure):
+                moved = [Element(frame @ g @ frame.T, p) for g, p in self._structure.generators]
+                return Group(FiniteStructure(moved))
+            else:  # every plane axial group has the mirror y -> -y as a symmetry of its own
+                frame = frame @ ExactArray.of_integers(np.diag([1] * (self.degree - 1) + [-1]))
+        return Group(self._structure, frame, self._name)
+
+    def proper(self) -> Group:
+        """The subgroup of determinant 1."""
+        return Group(self._structure.proper(), self._frame)
+
+    def _has(self, element: Element) -> bool:
+        matrix = element.matrix
+        if self._frame is not None:
+            matrix = self._frame.T @ matrix @ self._frame
+        return Element(matrix, element.primed) in self._structure
+
+    def __contains__(self, Q: Any) -> bool:
+        entries = refuse_floats(square_entries(Q, "the matrix"), "the matrix")
+        return len(entries) == self.degree and self._has(Element(exact_array(entries)))
+
+    def _inside(self, other: Group) -> bool:
+        mine, theirs = self._structure, other._structure
+        if self.degree != other.degree or (theirs.order or 0) % (mine.order or 1):
+            return False
+        if theirs.order and not mine.order:
+            return False
+        if isinstance(mine, AxialStructure) and not isinstance(theirs, FiniteStructure):
+            return self._axially_inside(mine, other)
+        return all(map(other._has, self._generators))
+
+    def _axially_inside(self, mine: AxialStructure, other: Group) -> bool:
+        """Compare by angles, which needs no number field of high degree."""
+        theirs = other._structure
+        if not isinstance(theirs, AxialStructure):
+            reflects = any(y != z for y, z in mine.cosets)
+            return not reflects or (isinstance(theirs, FullStructure) and theirs.improper)
+        identity = ExactArray.identity(self.degree)
+        first, second = (identity if f is None else f for f in (self._frame, other._frame))
+        if not keeps_z(second.T @ first):
+            return False
+        return all(
+            theirs.has(turn)
+            if turn.y == 1
+            else other._has(Element(self._placed(turn.exact(self.degree))))
+            for turn in [about_z(mine.n or 1), *mine.coset_turns]
+        )
+
+    def __le__(self, other: Group | str) -> bool:
+        if not isinstance(other, Group | str):
+            return NotImplemented
+        return self._inside(as_group(other, self.degree))
+
+    def __ge__(self, other: Group | str) -> bool:
+        if not isinstance(other, Group | str):
+            return NotImplemented
+        return as_group(other, self.degree)._inside(self)
+
+    def __lt__(self, other: Group | str) -> bool:
+        return self <= other and not self >= other
+
+    def __gt__(self, other: Group | str) -> bool:
+        return self >= other and not self <= other
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Group):
+            return NotImplemented
+        if self is other or hash(self) != hash(other):
+            return self is other
+        return self._inside(other) and other._inside(self)
+
+    def __hash__(self) -> int:
+        return hash((self.degree, self._structure.order or 0))
+
+    def __repr__(self) -> str:
+        name, frame = self._name, self._frame
+        if name is None and isinstance(self._structure, FiniteStructure):
+            matrices = [as_literal(g) for g in self.generators]
+            primes = f", time_reversals={list(self.time_reversals)}" * self._structure.is_magnetic
+            return f"group({matrices}{primes})"
+        if name is None:
+            name, frame = self.schoenflies or "", self._standard_frame
+        text = f"group({name!r}{', d=2' * (self.degree == 2 and '(2)' not in name)})"
+        if frame is None or frame == ExactArray.identity(self.degree):
+            return text
+        return f"{text}.rotated({as_literal(frame.to_matrix())})"
+
+    def __str__(self) -> str:
+        size = f"order {self.order}" if self.is_finite else "continuous"
+        if self.schoenflies is None:
+            return f"a group of {size} in {self.degree}D, {self.orientation}"
+        symbol = f" ({self.hermann_mauguin})" if self.hermann_mauguin else ""
+        return (
+            f"{self.schoenflies}{symbol}{' in 2D' * (self.degree == 2)}, {size}, {self.orientation}"
+        )
+
+
+def standard_group(kind: PointClass) -> Group:
+    return Group(standard_structure(kind), name=kind.schoenflies)
+
+
+def as_group(
+    source: Any, degree: int | None = None, time_reversals: Sequence[bool] | None = None
+) -> Group:
+    """A `Group` from itself, a name or generators, in ``degree`` dimensions if that is given."""
+    if degree is not None:
+        degree = whole_number("the dimension d", degree, 1)
+        require("degree", degree, "the dimension d")
+    if time_reversals is not None and isinstance(source, Group | str):
+        raise SymtensError("time_reversals goes with generators. In a name, use primes: 4'/m.")
+    if isinstance(source, Group):
+        if degree not in (None, source.degree):
+            raise SymtensError(
+                f"mixed dimensions: the group acts in {source.degree}D, not in {degree}D. "
+                "Give both the same d."
+            )
+        return source
+    if isinstance(source, str):
+        structure, name = named(source, degree)
+        return Group(structure, name=name)
+    entries = read_generators(source, degree)
+    primes = [False] * len(entries) if time_reversals is None else time_reversals
+    if np.shape(primes) != (len(entries),) or any(flag not in (0, 1) for flag in primes):
+        raise SymtensError(
+            f"time_reversals must hold True or False for each of the {len(entries)} generators, "
+            f"not {quoted(time_reversals)}."
+        )
+    return Group(*generate(entries, [bool(flag) for flag in primes]))

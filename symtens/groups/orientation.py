@@ -1,0 +1,55 @@
+"""Words that say where a group's axes are."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from symtens.exact.arrays import ExactArray
+from symtens.exact.integers import Array
+from symtens.groups.classes import POLYHEDRAL_FAMILIES, PointClass
+from symtens.groups.matrices import scaled_to_one
+
+_LONGEST = 60  # characters of an exact direction, past which decimals read better
+
+
+def approximate_direction(vector: Array) -> str:
+    vector = vector * np.sign(vector[np.argmax(np.abs(vector))]) / np.linalg.norm(vector)
+    return f"about ({', '.join(f'{round(x, 6) + 0:g}' for x in vector)})"
+
+
+def direction(vector: ExactArray) -> str:
+    """``z``, ``(1, 1, 0)`` or the like."""
+    if len(used := np.flatnonzero(vector.nonzero())) == 1:
+        return "xyz"[used[0]]
+    vector = scaled_to_one(vector)
+    if vector.field.degree == 1:
+        vector = vector * (vector.denominator * vector.item(int(used[0])).sign())
+    text = f"({', '.join(map(str, vector.expressions()))})"
+    return text if len(text) <= _LONGEST else approximate_direction(vector.to_float())
+
+
+def describe(kind: PointClass, along: Callable[[int], str], frame: Array) -> str:
+    """``along(k)`` names the direction of the standard axis ``k``, which is ``frame[:, k]``."""
+    family, n, degree = kind
+    fold = f"{n or 'infinite'}-fold"
+    if family in ("SO", "Full") or (family, n) in (("C", 1), ("S", 2)):
+        return "no special direction"
+    if degree == 2:
+        return f"a mirror line along {along(0)}" if family == "D" and n else "no special direction"
+    if family in POLYHEDRAL_FAMILIES:
+        text = f"{4 if family[0] == 'O' else 2}-fold axes along {', '.join(map(along, range(3)))}"
+        if family[0] != "I":
+            return text
+        if np.array_equal(frame, np.eye(3)):
+            return f"{text}; a 5-fold axis along (0, 1, golden ratio)"
+        fivefold = frame @ [0, 1, (1 + math.sqrt(5)) / 2]
+        return f"{text}; a 5-fold axis along {approximate_direction(fivefold)}"
+    if (family, n) == ("Ch", 1):
+        return f"a mirror normal to {along(2)}"
+    text = f"{fold} {'rotoreflection ' if family == 'S' else ''}axis along {along(2)}"
+    if n and family == "Cv":
+        return f"{text}; a mirror normal to {along(0)}"
+    return f"{text}; a 2-fold axis along {along(0)}" if n and family[0] == "D" else text

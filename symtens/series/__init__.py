@@ -1,0 +1,1 @@
+"""Counting invariants without finding them: characters, dimensions and Hilbert series."""

@@ -1,0 +1,1 @@
+"""Finding the invariants: orbits, blocks, float nullspaces, and the exact proof."""

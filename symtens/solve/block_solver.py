@@ -1,0 +1,89 @@
+"""Solve one block: in floats with an exact check, or else exactly."""
+
+from __future__ import annotations
+
+import logging
+from typing import Any
+
+import numpy as np
+
+from symtens._lazy import scipy_sparse
+from symtens.exact import integers
+from symtens.exact.echelon import Echelon
+from symtens.exact.elimination import integer_kernel
+from symtens.exact.integers import Array
+from symtens.exact.sparse import SparseMatrix
+from symtens.solve import nullspaces
+from symtens.solve.backends import Backend, run_on
+from symtens.solve.blocks import Block, dense
+from symtens.solve.recovery import recover
+
+log = logging.getLogger("symtens")
+
+_FILTER_FROM = 600  # unknowns, from which a sparse block is filtered instead of diagonalised
+
+
+def is_filtered(block: Block) -> bool:
+    """Whether the block is large, and its equations are as sparse as one infinitesimal rotation."""
+    sparse = all(getattr(condition, "frequencies", None) == (0,) for condition in block.conditions)
+    return sparse and block.width >= _FILTER_FROM
+
+
+def memory_needed(block: Block, dimension: int) -> int:
+    """Peak bytes for a block whose solutions have about this dimension."""
+    if is_filtered(block):
+        return 8 * dimension * block.field.degree * (block.width + 4 * dimension)
+    height = len(block.weights) * block.field.degree * len(block.conditions)
+    return 8 * block.width * (5 * block.width + 2 * height)
+
+
+def _kills(equations: Any, rows: Array) -> bool:
+    """Whether integer equations send integer rows to zero, exactly."""
+    if isinstance(equations, np.ndarray):
+        return not integers.matmul(equations, rows.T).any()
+    entries = equations.tocoo()
+    exact = SparseMatrix(equations.shape, entries.row, entries.col, entries.data[:, None])
+    return not (exact @ np.ascontiguousarray(rows.T)).any()
+
+
+def _in_floats(
+    backend: Backend, block: Block, equations: Any, row_weights: Array, most: int, seed: int
+) -> Echelon | None:
+    # In these scales an orthogonal group acts orthogonally, which keeps the spectrum tight.
+    scales = np.repeat(
+        np.sqrt(block.orbits.totals(block.weights).astype(float)), block.field.degree
+    )
+    row_scales = np.sqrt(row_weights.astype(float))
+    if isinstance(equations, np.ndarray) or equations.nnz > 0.03 * np.prod(equations.shape):
+        scaled = backend.upload(dense(equations) * row_scales[:, None] / scales)
+        vectors = nullspaces.by_eigenvalues(backend, scaled.T @ scaled)
+    else:
+        scaled = (
+            scipy_sparse.diags_array(row_scales) @ equations @ scipy_sparse.diags_array(1 / scales)
+        )
+        gram = (scaled.T @ scaled).tocsr()
+        if is_filtered(block):
+            operator = backend.upload_sparse(gram)
+            vectors = nullspaces.by_filtering(
+                backend, lambda x: operator @ x, block.width, most, np.random.default_rng(seed)
+            )
+        else:
+            vectors = nullspaces.by_eigenvalues(backend, backend.upload(gram.toarray()))
+    del scaled
+    return recover(backend, vectors, scales, block.field, lambda rows: _kills(equations, rows))
+
+
+def solve_block(block: Block, exact: bool, backend: str, most: int, seed: int) -> Echelon:
+    """Independent solutions of a block, each checked exactly. With ``exact``, all of them."""
+    equations, row_weights = block.equations()
+    if not equations.shape[0]:
+        return Echelon.identity(block.orbits.count)
+    if not exact and equations.dtype != object and integers.height(block.weights) < 1e100:
+        most *= block.field.degree
+        found = run_on(
+            backend, block.width, lambda b: _in_floats(b, block, equations, row_weights, most, seed)
+        )
+        if found is not None:
+            return found
+    log.debug("eliminating a block of %d unknowns exactly", block.width)
+    return integer_kernel(equations, block.field)

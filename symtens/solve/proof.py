@@ -1,0 +1,32 @@
+"""The exact check of rows against a whole group, independent of how they were found."""
+
+from __future__ import annotations
+
+from symtens._progress import progress
+from symtens.exact.fields import common_field
+from symtens.exact.sparse import SparseMatrix
+from symtens.groups.structure import Recipe
+from symtens.solve.conditions import Fixed, realified, remaining_conditions, satisfied
+from symtens.solve.subspace import Subspace
+from symtens.spaces.operators import signed_permutations
+from symtens.spaces.space import Space
+
+
+def is_invariant(recipe: Recipe, space: Space, subspace: Subspace) -> bool:
+    field = common_field([recipe.field, subspace.echelon.field])
+    size = space._node.size
+    conditions = remaining_conditions(recipe, space, field)
+    for sources, signs in signed_permutations(space, recipe.permutations):
+        conditions.append(
+            Fixed((SparseMatrix.selection(sources, signs, size).inside(field)[0],), 1)
+        )
+    conditions = [realified(condition) for condition in conditions]
+    batches = progress(subspace.batches(), "exact check", subspace.batch_count)
+    return all(satisfied(conditions, rows.inside(field)[0]) for rows in batches)
+
+
+def meets_constraints(space: Space, subspace: Subspace) -> bool:
+    constraints = space._constraints
+    if constraints is None:
+        return True
+    return not any(len(rows.times(constraints.T).rows) for rows in subspace.batches())

@@ -1,0 +1,1 @@
+"""Tensor spaces: their notation, their coordinates, the group action, and single tensors."""

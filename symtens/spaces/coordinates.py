@@ -1,0 +1,94 @@
+"""Between a tree's coordinates and full tensor indices."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+
+from symtens._limits import require_memory, rounded
+from symtens.errors import TooLargeError
+from symtens.exact import integers
+from symtens.exact.integers import Array
+from symtens.spaces.nodes import Node, Power, Product, Vector, carrier
+from symtens.spaces.powers import Tuples
+
+
+def tuples_of(node: Power) -> Tuples:
+    return Tuples(node.base.size, node.exponent, node.alternating)
+
+
+@lru_cache(maxsize=64)
+def _ranking(node: Power) -> Tuples:
+    """Shared, for its small table of ranks alone."""
+    return tuples_of(node)
+
+
+def _indexable(node: Node) -> Node:
+    if node.size >= integers.INT64_SAFE:
+        raise TooLargeError(f"a space of {rounded(node.size)} components is too large to index.")
+    return carrier(node)
+
+
+def full_indices(node: Node, coordinates: Array) -> Array:
+    """The first full index of each coordinate, one to a row."""
+    match node := _indexable(node):
+        case Product(factors):
+            parts, rest = [np.empty((len(coordinates), 0), dtype=np.int64)], coordinates
+            for factor in reversed(factors):
+                rest, own = np.divmod(rest, max(factor.size, 1))
+                parts.append(full_indices(factor, own))
+            return np.hstack(parts[::-1])
+        case Power(base):
+            inner = full_indices(base, _ranking(node).at(coordinates).ravel())
+            return inner.reshape(len(coordinates), node.order)
+    return coordinates[:, None].astype(np.int64)
+
+
+def locate(node: Node, indices: Array) -> tuple[Array, Array]:
+    """For each full index: a coordinate, and the sign (or 0) with which the component equals it."""
+    count = len(indices)
+    match node := _indexable(node):
+        case Product(factors):
+            coordinates, signs = np.zeros(count, dtype=np.int64), np.ones(count, dtype=np.int8)
+            for factor in factors:
+                own, sign = locate(factor, indices[:, : factor.order])
+                coordinates, signs = coordinates * factor.size + own, signs * sign
+                indices = indices[:, factor.order :]
+            return coordinates, signs
+        case Power(base, exponent):
+            own, sign = locate(base, indices.reshape(count * exponent, base.order))
+            coordinates, signs = _ranking(node).locate(own.reshape(count, exponent))
+            return coordinates, signs * sign.reshape(count, exponent).prod(axis=1, dtype=np.int8)
+    return indices[:, 0].astype(np.int64), np.ones(count, dtype=np.int8)
+
+
+def all_indices(degree: int, order: int) -> Array:
+    """Every full index, in lexicographic order."""
+    what = f"a full array of {rounded(degree**order)} components"
+    require_memory(degree**order * (32 + 24 * order), what)
+    return full_indices(Product((Vector(degree),) * order), np.arange(degree**order))
+
+
+def expansion(node: Node, degree: int) -> tuple[Array, Array]:
+    """`locate` for every full index."""
+    node = carrier(node)
+    if node.size == degree**node.order and all(
+        isinstance(n, Vector) for n in getattr(node, "factors", [node])
+    ):
+        require_memory(32 * node.size, f"a full array of {rounded(node.size)} components")
+        return np.arange(node.size), np.ones(node.size, dtype=np.int8)
+    return locate(node, all_indices(degree, node.order))
+
+
+def multiplicities(node: Node) -> Array:
+    """How many full components each coordinate stands for: its weight in the Frobenius norm."""
+    match node := carrier(node):
+        case Product(factors):
+            result = np.ones(1, dtype=np.int64)
+            for factor in factors:
+                result = integers.multiply(result[:, None], multiplicities(factor)).ravel()
+            return result
+        case Power(base):
+            return tuples_of(node).multiplicities(multiplicities(base))
+    return np.ones(node.size, dtype=np.int64)

@@ -1,0 +1,179 @@
+"""The tree that says how a space is built from the vector space.
+
+A tree's coordinates are the independent components of its `carrier`, the tree without
+constraints, in lexicographic order of their first full index.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+from symtens._limits import require
+from symtens.exact.numbers import Number
+
+# One index of a term: a letter, or a fixed value counted from 0.
+Pattern = tuple[str | int, ...]
+# A linear combination of components that vanishes. A letter that a term repeats is summed over.
+Relation = tuple[tuple[Number, Pattern], ...]
+
+
+@dataclasses.dataclass(frozen=True)
+class Vector:
+    size: int
+    order = 1
+
+
+@dataclasses.dataclass(frozen=True)
+class Product:
+    factors: tuple[Node, ...]
+
+    @cached_property
+    def order(self) -> int:
+        return sum(factor.order for factor in self.factors)
+
+    @cached_property
+    def size(self) -> int:
+        return math.prod(factor.size for factor in self.factors)
+
+
+@dataclasses.dataclass(frozen=True)
+class Power:
+    """A symmetric or an alternating power."""
+
+    base: Node
+    exponent: int
+    alternating: bool = False
+
+    @cached_property
+    def order(self) -> int:
+        return self.base.order * self.exponent
+
+    @cached_property
+    def size(self) -> int:
+        return power_size(self.base.size, self.exponent, self.alternating)
+
+
+@dataclasses.dataclass(frozen=True)
+class Onsager:
+    """``base`` times itself, where time reversal swaps the two and multiplies by ``sign``."""
+
+    base: Node
+    sign: int
+
+    @cached_property
+    def order(self) -> int:
+        return 2 * self.base.order
+
+    @cached_property
+    def size(self) -> int:
+        return self.base.size**2
+
+
+@dataclasses.dataclass(frozen=True)
+class Constrained:
+    base: Node
+    relations: tuple[Relation, ...]
+
+    @cached_property
+    def order(self) -> int:
+        return self.base.order
+
+    @cached_property
+    def size(self) -> int:
+        return self.base.size
+
+
+@dataclasses.dataclass(frozen=True)
+class Harmonic:
+    """Totally symmetric and traceless."""
+
+    base: Power
+
+    @cached_property
+    def order(self) -> int:
+        return self.base.order
+
+    @cached_property
+    def size(self) -> int:
+        return self.base.size
+
+
+Node = Vector | Product | Power | Onsager | Constrained | Harmonic
+SCALAR = Product(())
+
+
+def power_size(size: int, exponent: int, alternating: bool) -> int:
+    return math.comb(size if alternating else max(size + exponent - 1, 0), exponent)
+
+
+def require_order(order: int) -> None:
+    require("order", order, "the order of this tensor space")
+
+
+def factors_of(node: Node) -> tuple[Node, ...]:
+    return node.factors if isinstance(node, Product) else (node,)
+
+
+def product(nodes: Iterable[Node]) -> Node:
+    factors = tuple(factor for node in nodes for factor in factors_of(node))
+    require_order(sum(factor.order for factor in factors))
+    return factors[0] if len(factors) == 1 else Product(factors)
+
+
+def repeated(node: Node, times: int) -> Node:
+    require_order(max(node.order, 1) * times)
+    return product([node] * times)
+
+
+def power(base: Node, exponent: int, alternating: bool = False) -> Node:
+    require_order(max(base.order, 1) * exponent)
+    if exponent < 2 or (base == SCALAR and not alternating):
+        return repeated(base, min(exponent, 1))
+    return Power(base, exponent, alternating)
+
+
+def harmonic(degree: int, order: int) -> Node:
+    symmetric = power(Vector(degree), order)
+    return Harmonic(symmetric) if isinstance(symmetric, Power) else symmetric
+
+
+def unconstrained(node: Node) -> Node:
+    match node:
+        case Product(factors):
+            return product(map(unconstrained, factors))
+        case Power(base) | Onsager(base):
+            return dataclasses.replace(node, base=unconstrained(base))
+        case Constrained(base) | Harmonic(base):
+            return unconstrained(base)
+    return node
+
+
+def carrier(node: Node) -> Node:
+    """The tree of products and powers that holds the coordinates."""
+    match node:
+        case Product(factors):
+            return product(map(carrier, factors))
+        case Power(base):
+            return dataclasses.replace(node, base=carrier(base))
+        case Onsager(base):
+            return repeated(carrier(base), 2)
+        case Constrained(base) | Harmonic(base):
+            return carrier(base)
+    return node
+
+
+def walk(node: Node) -> Iterator[Node]:
+    """The node and all below it."""
+    yield node
+    if isinstance(node, Product):
+        for factor in dict.fromkeys(node.factors):
+            yield from walk(factor)
+    elif not isinstance(node, Vector):
+        yield from walk(node.base)
+
+
+def is_constrained(node: Node) -> bool:
+    return any(isinstance(part, Constrained | Harmonic) for part in walk(node))

@@ -1,0 +1,61 @@
+"""A matrix acting on a whole space, with its signs: exact, and a product of sparse factors."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+
+from symtens.exact.arrays import ExactArray
+from symtens.exact.elimination import determinant
+from symtens.exact.numbers import Number
+from symtens.exact.sparse import SparseMatrix
+from symtens.spaces import action
+from symtens.spaces.nodes import Onsager, walk
+from symtens.spaces.space import Space
+
+
+@dataclasses.dataclass(frozen=True)
+class Operator:
+    """The factors, applied first to last, and then ``scale``."""
+
+    factors: tuple[SparseMatrix, ...]
+    scale: Number
+
+    def __call__(self, vectors: ExactArray) -> ExactArray:
+        """The image of a vector of coordinates, or of a matrix of such columns."""
+        for factor in self.factors:
+            vectors = factor.apply(vectors)
+        return vectors * self.scale
+
+
+def reversal_factors(space: Space, primed: bool) -> list[SparseMatrix]:
+    """What time reversal does beyond a sign."""
+    if not primed or not any(isinstance(node, Onsager) for node in walk(space._node)):
+        return []
+    sources, signs = action.time_reversal(space._node, space.degree)
+    return [SparseMatrix.selection(sources, signs, len(sources))]
+
+
+def operator(space: Space, matrix: ExactArray, primed: bool = False) -> Operator:
+    """The action of an invertible matrix, with time reversal if ``primed``."""
+    factors = action.factors(space._node, SparseMatrix.of_exact(matrix))
+    sign = space._sign(determinant(matrix).sign() if space.is_axial else 1, primed)
+    scale = Number.of(sign) / matrix.denominator**space.order
+    return Operator((*factors, *reversal_factors(space, primed)), scale)
+
+
+def signed_permutations(
+    space: Space, elements: Sequence[tuple[ExactArray, bool]]
+) -> list[action.Permutation]:
+    """The actions of signed permutation matrices."""
+    moves, signs = [], []
+    for matrix, primed in elements:
+        entries = matrix.numerator[..., 0]
+        moves.append(
+            ((np.abs(entries).argmax(axis=1), entries.sum(axis=1).astype(np.int8)), primed)
+        )
+        signs.append(space._sign(determinant(matrix).sign(), primed))
+    actions = action.permutations(space._node, moves)
+    return [(sources, own if sign == 1 else -own) for (sources, own), sign in zip(actions, signs)]
