@@ -31,3 +31,4 @@ if __name__ == "__main__":
             f"{'over ' * bool(theirs.failure)}{min(theirs.seconds, timeout) / ours.seconds:,.0f}"
         )
         print(f"{', '.join(case):16}{dimension:6}  {ours!s:20}{theirs!s:22}{ratio}", flush=True)
+    print("The series of SO(3) on elasticity:", measure("symtens", "series", "SO(3)", "elasticity"))

@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from symtens._limits import limits
-from symtens._parallel import checked_executor
+from symtens._parallel import checked_executor, mapped
 from symtens.errors import SymtensError, TooLargeError, choice, quoted
 from symtens.groups.group import Group, as_group
 from symtens.groups.matrices import reflection, rotation
+from symtens.series.expansions import ALGEBRAS
+from symtens.series.hilbert import HilbertSeries
 from symtens.solve import route
 from symtens.solve.backends import BACKENDS, require_device
 from symtens.solve.basis import Basis
@@ -22,6 +24,7 @@ from symtens.spaces.tensor import Tensor, as_tensor
 __all__ = [
     "Basis",
     "Group",
+    "HilbertSeries",
     "Space",
     "SymtensError",
     "Tensor",
@@ -29,10 +32,12 @@ __all__ = [
     "basis",
     "dimension",
     "group",
+    "hilbert_series",
     "limits",
     "reflection",
     "rotation",
     "space",
+    "table",
     "tensor",
 ]
 
@@ -99,10 +104,23 @@ def tensor(array: Any, space: SpaceLike | None = None) -> Tensor:
     return as_tensor(array, space)
 
 
-def _pair(G: GroupLike, W: SpaceLike) -> tuple[Group, Space]:
+def _with_spaces(G: GroupLike, spaces: Sequence[SpaceLike]) -> tuple[Group, list[Space]]:
     """A name takes its dimension from a `Space`, and text for a space takes it from the group."""
-    found = as_group(G, W.degree if isinstance(W, Space) and isinstance(G, str) else None)
-    return found, as_space(W, found.degree)
+    degree = next((W.degree for W in spaces if isinstance(W, Space)), None)
+    found = as_group(G, degree if isinstance(G, str) else None)
+    return found, [as_space(W, found.degree) for W in spaces]
+
+
+def _pair(G: GroupLike, W: SpaceLike) -> tuple[Group, Space]:
+    found, (within,) = _with_spaces(G, [W])
+    return found, within
+
+
+def _several(given: Any, what: str) -> list[Any]:
+    several = list(given) if isinstance(given, list | tuple) else [given]
+    if not several:
+        raise SymtensError(f"no {what} was given. Give at least one.")
+    return several
 
 
 def _generator(rng: Any) -> np.random.Generator | None:
@@ -168,3 +186,48 @@ def basis(
         require_device()
     found, within = _pair(G, W)
     return Basis(found, within, route.invariants(found, within, options))
+
+
+def table(
+    groups: Sequence[GroupLike], spaces: Sequence[SpaceLike], *, executor: Executor | None = None
+) -> list[list[int]]:
+    """The `dimension` for each group (a row) and each space (a column).
+
+    >>> symtens.table(["D3", "Oh"], ["elasticity", "piezoelectricity"])
+    [[6, 2], [3, 0]]
+    """
+    rows, columns = _several(groups, "group"), _several(spaces, "space")
+    jobs = [_pair(G, W) for G in rows for W in columns]
+    cells = list(mapped(route.dimension, jobs, checked_executor(executor), "table"))
+    return [cells[start : start + len(columns)] for start in range(0, len(cells), len(columns))]
+
+
+def hilbert_series(
+    G: GroupLike,
+    W: SpaceLike | Sequence[SpaceLike] = "V",
+    *,
+    algebra: str = "symmetric",
+    covariant: SpaceLike | None = None,
+) -> HilbertSeries:
+    """The series whose k-th coefficient counts the invariants in the k-th power of a space.
+
+    Parameters
+    ----------
+    W
+        A space, or a list of spaces that get a variable each.
+    algebra
+        Which powers: ``"symmetric"`` (polynomials), ``"tensor"`` or ``"alternating"``.
+    covariant
+        A space. The series then counts the equivariant maps into it.
+
+    Examples
+    --------
+    >>> symtens.hilbert_series("Ih").expr
+    1/((1 - t**2)*(1 - t**6)*(1 - t**10))
+    >>> symtens.hilbert_series("O(3)", ["V", "V"]).expr
+    1/((1 - t1**2)*(1 - t2**2)*(-t1*t2 + 1))
+    """
+    extra = [] if covariant is None else [covariant]
+    found, spaces = _with_spaces(G, [*_several(W, "space"), *extra])
+    output = spaces.pop() if extra else None
+    return HilbertSeries(found, spaces, choice("algebra", algebra, ALGEBRAS), output)

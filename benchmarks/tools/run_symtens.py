@@ -8,8 +8,17 @@ import symtens
 LAZY_IMPORTS = ("sympy", "scipy.sparse.csgraph", "symtens.api", "numpy.random", "numpy.ma")
 
 
+def series(group: str, space: str) -> int:
+    """With the closed form as it is shown. The answer is the coefficient of degree 8."""
+    found = symtens.hilbert_series(group, space)
+    return found[8] if found.expr else 0
+
+
 def prepare(task: str, group: str, space: str, method: str = "auto") -> Callable[[], object]:
     for module in LAZY_IMPORTS:
         importlib.import_module(module)
-    tasks = {"basis": lambda: len(symtens.basis(group, space, method=method))}
+    tasks = {
+        "basis": lambda: len(symtens.basis(group, space, method=method)),
+        "series": lambda: series(group, space),
+    }
     return tasks[task]

@@ -60,6 +60,12 @@ def _degree(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-d", type=int, help="the dimension, as in -d 2 for a plane group")
 
 
+def _output(parser: argparse.ArgumentParser, *formats: str) -> None:
+    parser.add_argument("--format", choices=formats, help="by default, from the ending of FILE")
+    parser.add_argument("-o", "--output", metavar="FILE", help="write here, not to the screen")
+    parser.set_defaults(formats=formats)
+
+
 def _parser() -> _Parser:
     parser = _Parser(prog="symtens", description="Exact tensors with symmetry.")
     parser.add_argument("--version", action="version", version=f"symtens {__version__}")
@@ -72,6 +78,30 @@ def _parser() -> _Parser:
     basis.add_argument("--symbol", help="the letter that names the constants")
 
     _group_and_space(_command(commands, "dim", "the number of invariant tensors", "Oh V100"))
+
+    series = _command(commands, "series", "the Hilbert series", "Oh '[V2]'")
+    _group_and_space(series, nargs="*", default=["V"])
+    series.add_argument("--algebra", default="symmetric", help="symmetric, tensor or alternating")
+    series.add_argument(
+        "--covariant", metavar="SPACE", type=str.strip, help="count maps into this space"
+    )
+    series.add_argument("--terms", type=int, default=11, metavar="N", help="coefficients to list")
+
+    table = _command(
+        commands, "table", "the counts for many groups and spaces", "V2 V4 -g curie -3m"
+    )
+    table.add_argument("spaces", metavar="SPACE", nargs="+", type=str.strip, help=_SPACE)
+    table.add_argument(
+        "-g",
+        "--groups",
+        nargs="+",
+        metavar="GROUP",
+        type=str.strip,
+        help="names, or the lists crystallographic (the default), curie, mechanics and planar",
+    )
+    _degree(table)
+    table.add_argument("--jobs", type=int, default=1, metavar="N", help="processes to use")
+    _output(table, "text", "csv", "latex")
 
     _command(commands, "groups", "the names of groups", "")
     return parser

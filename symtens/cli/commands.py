@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from argparse import Namespace
+from contextlib import nullcontext
 
 from symtens import api
+from symtens.cli.output import chosen_format, emit
+from symtens.errors import whole_number
 from symtens.groups import catalogue
 
 
@@ -15,11 +19,40 @@ def dim(options: Namespace) -> None:
 
 def basis(options: Namespace) -> None:
     from symtens.formats.text import basis_text
-    from symtens.solve.constants import Naming
+    from symtens.spaces.naming import Naming
 
     group = api.group(options.group, d=options.d)
     found = api.basis(group, options.space, method=options.method, backend=options.backend)
     print(basis_text(found, Naming.of(found.space, options.symbol), abridge=sys.stdout.isatty()))
+
+
+def series(options: Namespace) -> None:
+    from symtens.formats.series import series_text
+
+    group = api.group(options.group, d=options.d)
+    found = api.hilbert_series(
+        group, options.space, algebra=options.algebra, covariant=options.covariant
+    )
+    print(series_text(found, options.terms))
+
+
+def table(options: Namespace) -> None:
+    from concurrent.futures import ProcessPoolExecutor
+
+    from symtens.formats.tables import table_as
+
+    words = options.groups or ["planar" if options.d == 2 else "crystallographic"]
+    names = [name for word in words for name in catalogue.LISTS.get(word.lower(), [word])]
+    found = [api.group(name, d=options.d or (2 if "planar" in words else None)) for name in names]
+    jobs = whole_number("--jobs", options.jobs, 1)
+    with (
+        ProcessPoolExecutor(min(jobs, os.cpu_count() or 1))
+        if jobs > 1
+        else nullcontext() as executor
+    ):
+        counts = api.table(found, options.spaces, executor=executor)
+    rows = [["group", *options.spaces], *([name, *row] for name, row in zip(names, counts))]
+    emit(options, table_as(rows, chosen_format(options)))
 
 
 def groups(options: Namespace) -> None:

@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from symtens._lazy import sympy
-from symtens.solve.constants import Constants, Naming
+from symtens.solve.constants import Constants
 from symtens.spaces.coordinates import all_indices, locate
+from symtens.spaces.naming import Naming
 from symtens.spaces.tensor import Tensor
 
 # Pairs of a constant's number and its coefficient. The number None marks a plain value.

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import textwrap
+import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from symtens.formats.entries import Entries, Form, convention, joined, terms_of
 from symtens.solve.basis import Basis
-from symtens.solve.constants import Naming
+from symtens.spaces.naming import Naming
 from symtens.spaces.space import Space
 from symtens.spaces.tensor import Tensor
 
@@ -29,10 +29,15 @@ def aligned_rows(rows: Sequence[Sequence[object]], left: int = 0) -> str:
     )
 
 
-def wrapped(line: str) -> str:
-    return textwrap.fill(
-        line, WIDTH, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False
-    )
+def wrapped(line: str, breaks: str = r"(?= [=+-] )|(?<=,)") -> str:
+    """Break a long line at the given places: by default before a sign, or after a comma."""
+    lines = [""]
+    for piece in re.split(breaks, line):
+        if len(lines[-1]) + len(piece) > WIDTH and lines[-1].strip():
+            lines.append(f"    {piece.lstrip()}")
+        else:
+            lines[-1] += piece
+    return "\n".join(lines)
 
 
 def abridged(text: str) -> str:

@@ -184,7 +184,7 @@ class AxialStructure(Structure):
                 result.append(rotation_sector(self.degree, share, 2 if y == -1 else 0, y * z))
                 continue
             shifted = z == -1 and self._has_rotoinversion
-            for period in _divisors(self.n * (1 + shifted)):
+            for period in divisors(self.n * (1 + shifted)):
                 if not shifted or self.n % period:
                     weight = share * Fraction(int(flint.fmpz(period).euler_phi()), self.n)
                     result.append(rotation_sector(self.degree, weight, period, z))
@@ -214,6 +214,6 @@ class AxialStructure(Structure):
         return Turn(angle % 1).exact(self.degree)
 
 
-def _divisors(n: int) -> list[int]:
+def divisors(n: int) -> list[int]:
     powers = [[int(p) ** k for k in range(e + 1)] for p, e in flint.fmpz(n).factor()]
     return sorted(map(math.prod, itertools.product(*powers)))

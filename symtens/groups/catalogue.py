@@ -42,6 +42,12 @@ PLANE_MECHANICS = {
     "tetragonal": "D4",
     "hexagonal": "D6",
 }
+LISTS = {
+    "crystallographic": CRYSTALLOGRAPHIC,
+    "curie": CURIE,
+    "mechanics": tuple(MECHANICS),
+    "planar": PLANAR,
+}
 SYNONYMS = {
     "orthorhombic": "orthotropic",
     "orthotropy": "orthotropic",

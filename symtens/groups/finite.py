@@ -108,6 +108,13 @@ class FiniteStructure(Structure):
     def __contains__(self, element: Element) -> bool:
         return bool((self._matches(element.matrix) & (self.primed == element.primed)).any())
 
+    def represented(self, generators: Sequence[ExactArray]) -> list[ExactArray]:
+        """Every element's matrix in the representation that gives the generators these."""
+        result = [ExactArray.identity(len(generators[0]))]
+        for parent, step in zip(self.parents[1:], self.steps[1:]):
+            result.append(generators[step] @ result[parent])
+        return result
+
     @cached_property
     def determinants(self) -> Array:
         signs = [determinant(g.matrix).sign() for g in self.generators]
@@ -154,7 +161,7 @@ class FiniteStructure(Structure):
             if self.degree in (2, 3):
                 result.append(rotation_sector(self.degree, weight, period, sign, primed))
             else:
-                exponents = _eigenvalue_exponents(self.matrices[first], period)
+                exponents = eigenvalue_exponents(self.matrices[first], period)
                 result.append(Sector(weight, period, exponents, 1, sign, primed))
         return tuple(result)
 
@@ -235,7 +242,7 @@ class FiniteStructure(Structure):
         return finite_frame(self.point_class, self.folded, self.periods, self.determinants)
 
 
-def _eigenvalue_exponents(matrix: ExactArray, period: int) -> tuple[int, ...]:
+def eigenvalue_exponents(matrix: ExactArray, period: int) -> tuple[int, ...]:
     """The ``k`` of each eigenvalue ``exp(2 pi i k / period)``.
 
     Their multiplicities are integers, and are the Fourier transform of the powers' traces. Those

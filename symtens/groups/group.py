@@ -108,6 +108,14 @@ class Group:
             return self._placed(stack), np.zeros(len(stack), dtype=bool)
         return self._placed(structure.matrices), structure.primed
 
+    @cached_property
+    def _closure(self) -> FiniteStructure:
+        """A finite group's elements in its own frame, each as a word in the generators."""
+        structure = self._require_finite()
+        if isinstance(structure, FiniteStructure) and self._frame is None:
+            return structure
+        return FiniteStructure(self._generators)
+
     def _require_finite(self) -> AxialStructure | FiniteStructure:
         structure = self._structure
         if not structure.order or not isinstance(structure, AxialStructure | FiniteStructure):

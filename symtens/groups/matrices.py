@@ -49,6 +49,12 @@ def _tidy(matrix: sympy.Matrix) -> sympy.ImmutableMatrix:
     return sympy.ImmutableMatrix(*matrix.shape, shorter)
 
 
+def _cosine_and_sine(angle: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+    if isinstance(angle, sympy.acos):  # SymPy can take a tiny arc cosine for 0
+        return angle.args[0], sympy.sqrt(1 - angle.args[0] ** 2)
+    return sympy.cos(angle), sympy.sin(angle)
+
+
 def rotation(axis: Any, angle: Any) -> sympy.ImmutableMatrix:
     """The active, right-handed rotation about an axis.
 
@@ -73,7 +79,7 @@ def rotation(axis: Any, angle: Any) -> sympy.ImmutableMatrix:
             f"the angle {float(angle.evalf()) if angle.is_number else angle} is a float. "
             "Give it exactly and in radians, as in sympy.pi/3 or 'pi/3'."
         )
-    cos, sin = sympy.cos(angle), sympy.sin(angle)
+    cos, sin = _cosine_and_sine(angle)
     if axis is None:
         return sympy.ImmutableMatrix([[cos, -sin], [sin, cos]])
     a = _direction(axis, "the axis")

@@ -20,6 +20,9 @@ class Element(NamedTuple):
     matrix: ExactArray
     primed: bool = False
 
+    def __str__(self) -> str:
+        return f"{self.matrix.expressions().tolist()}{' with time reversal' * self.primed}"
+
 
 @dataclasses.dataclass(frozen=True)
 class Sector:

@@ -18,10 +18,11 @@ from symtens.exact.sparse import SparseMatrix
 from symtens.exact.symbolic import combined, expressions, has_floats, linear_parts, object_array
 from symtens.groups.group import Group
 from symtens.solve import proof, route
-from symtens.solve.constants import Constants, Naming, row_values
+from symtens.solve.constants import Constants, row_values
 from symtens.solve.projection import Projector
 from symtens.solve.subspace import Subspace
 from symtens.spaces.coordinates import expansion
+from symtens.spaces.naming import Naming
 from symtens.spaces.nodes import carrier, unconstrained
 from symtens.spaces.space import Space
 from symtens.spaces.tensor import Tensor, as_tensor, full_array, normalised, tensor_in
@@ -60,7 +61,7 @@ class Basis(Sequence[Tensor]):
 
     @property
     def _shape(self) -> tuple[int, ...]:
-        return (self._space.degree,) * self._space.order
+        return self._space._shape
 
     def __len__(self) -> int:
         return len(self._subspace)

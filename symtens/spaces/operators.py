@@ -9,9 +9,12 @@ import numpy as np
 
 from symtens.exact.arrays import ExactArray
 from symtens.exact.elimination import determinant
+from symtens.exact.integers import Array
 from symtens.exact.numbers import Number
 from symtens.exact.sparse import SparseMatrix
+from symtens.groups.structure import Element
 from symtens.spaces import action
+from symtens.spaces.coordinates import expansion, full_indices
 from symtens.spaces.nodes import Onsager, walk
 from symtens.spaces.space import Space
 
@@ -59,3 +62,22 @@ def signed_permutations(
         signs.append(space._sign(determinant(matrix).sign(), primed))
     actions = action.permutations(space._node, moves)
     return [(sources, own if sign == 1 else -own) for (sources, own), sign in zip(actions, signs)]
+
+
+def turned_array(matrix: Array, array: Array, order: int) -> Array:
+    """A float matrix applied to each of the last ``order`` indices."""
+    for _ in range(order):
+        array = np.moveaxis(array @ matrix.T, -1, -order)
+    return array
+
+
+def float_transform(space: Space, element: Element, full: Array) -> Array:
+    """The action of an exact element on a full array of floats."""
+    matrix = element.matrix.to_float()
+    sign = space._sign(int(np.sign(np.linalg.det(matrix))), element.primed)
+    result = turned_array(matrix, full, space.order) * sign
+    for swap in reversal_factors(space, element.primed):
+        firsts = full_indices(space._node, np.arange(space._node.size))
+        coordinates, signs = expansion(space._node, space.degree)
+        result = ((swap.csr @ result[tuple(firsts.T)])[coordinates] * signs).reshape(full.shape)
+    return np.asarray(result)

@@ -63,6 +63,10 @@ class Space:
         """The physical property, if the space was made from one."""
         return self._property.name if self._property else None
 
+    @property
+    def _shape(self) -> tuple[int, ...]:
+        return (self.degree,) * self.order
+
     @cached_property
     def _constraints(self) -> SparseMatrix | None:
         return constraint_rows(self._node, self.degree)

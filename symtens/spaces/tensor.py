@@ -66,7 +66,7 @@ class Tensor:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return (self._space.degree,) * self.order
+        return self._space._shape
 
     def _at(self, coordinates: Array, signs: Array) -> Array:
         result = np.full(len(coordinates), sympy.S.Zero, dtype=object)
@@ -389,7 +389,7 @@ def as_tensor(source: Any, space: Space | str | None = None) -> Tensor:
     space = as_space(f"V{full.ndim}" if space is None else space, degree)
     if space.order != full.ndim:
         raise SymtensError(
-            f"the array has shape {full.shape}, but {space} needs {(space.degree,) * space.order}. "
+            f"the array has shape {full.shape}, but {space} needs {space._shape}. "
             "For a Voigt array, use symtens.from_voigt."
         )
     if isinstance(result := tensor_in(full, space), str):

@@ -1,0 +1,75 @@
+"""Hilbert series as text and as LaTeX, with polynomials in ascending order."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from symtens.formats.entries import Term, joined
+from symtens.formats.text import headed, space_text, wrapped
+from symtens.series.hilbert import HilbertSeries
+from symtens.series.polynomials import Terms
+from symtens.series.presentation import Factors, Quotient
+
+# Between factors and before signs, but not within a factor such as (1 - t^2).
+_BREAKS = r"(?<!\(1)(?= [+-] )|(?<=[*/])(?=\()"
+
+
+class Notation:
+    """Plain text, which reads back into most algebra systems."""
+
+    times = "*"
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.names = names
+
+    def power(self, base: str, exponent: int) -> str:
+        return base if exponent == 1 else f"{base}^{exponent}"
+
+    def root(self, radicand: str) -> str:
+        return f"sqrt({radicand})"
+
+    def fraction(self, above: str, below: list[str]) -> str:
+        return f"{above}/({self.times.join(below)})" if len(below) > 1 else f"{above}/{below[0]}"
+
+    def terms(self, polynomial: Terms) -> list[Term]:
+        result = []
+        for monomial, c in polynomial:
+            powers = [self.power(name, e) for name, e in zip(self.names, monomial) if e]
+            parts = [str(abs(c))] * (abs(c) != 1 or not powers) + powers
+            result.append(Term(c < 0, self.times.join(parts)))
+        return result
+
+    def factors(self, constant: int, factors: Factors) -> list[str]:
+        parts = [str(constant)] * (constant != 1)
+        for polynomial, exponent in factors:
+            text = joined(self.terms(polynomial))
+            parts.append(self.power(f"({text})" if len(polynomial) > 1 else text, exponent))
+        return parts
+
+    def quotient(self, quotient: Quotient) -> Term:
+        constant, above, below, radicand = quotient
+        top = self.factors(abs(constant.numerator), above)
+        top += [self.root(joined(self.terms(radicand)))] if radicand else []
+        text = self.times.join(top) or "1"
+        bottom = self.factors(constant.denominator, below)
+        return Term(constant < 0, self.fraction(text, bottom) if bottom else text)
+
+
+def description(series: HilbertSeries) -> dict[str, object]:
+    named = zip(series.spaces, series._names)
+    fields: dict[str, object] = {
+        "Group": series.group,
+        "Space": ", ".join(f"{space_text(space)} in {name}" for space, name in named),
+        "Algebra": series.algebra,
+    }
+    return fields | ({"Covariant": space_text(series.covariant)} if series.covariant else {})
+
+
+def series_text(series: HilbertSeries, count: int = 11) -> str:
+    if series.has_closed_form:
+        formula = joined([Notation(series._names).quotient(q) for q in series._quotients])
+    else:
+        formula = "No closed form is known for this series. The coefficients are exact."
+    label = "Coefficients" if len(series.spaces) == 1 else "Coefficients by total degree"
+    numbers = f"{label}: {', '.join([*map(str, series.coefficients(count)), '...'])}"
+    return headed(description(series), f"{wrapped(formula, _BREAKS)}\n\n{wrapped(numbers)}")

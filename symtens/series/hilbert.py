@@ -1,0 +1,264 @@
+"""The public `HilbertSeries`."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import flint
+import numpy as np
+
+from symtens._lazy import sympy
+from symtens._limits import require_memory
+from symtens.errors import ProofError, SymtensError, quoted, whole_number
+from symtens.groups.full import FullStructure
+from symtens.groups.group import Group
+from symtens.series import presentation
+from symtens.series.characters import is_countable
+from symtens.series.dimensions import count_invariants
+from symtens.series.expansions import averages, expand, reach, single_term, weighted
+from symtens.series.molien import closed_form
+from symtens.series.polynomials import (
+    Ratio,
+    Terms,
+    quotient_series,
+    quotient_term,
+    ring,
+    root_series,
+    terms_of,
+    total_degree_form,
+)
+from symtens.series.presentation import Factors, Quotient
+from symtens.series.spectra import Eigenvalues, Share, shares
+from symtens.spaces.space import Space, as_space
+
+
+class HilbertSeries:
+    """The number of invariants at every degree. Make one with `hilbert_series`.
+
+    ``s[k]`` is the coefficient of total degree ``k``. With several spaces, ``s[j, k]`` has one
+    degree for each.
+
+    >>> s = symtens.hilbert_series("Td")
+    >>> s.expr
+    1/((1 - t**2)*(1 - t**3)*(1 - t**4))
+    >>> s.coefficients(7), s[10_000]
+    ([1, 0, 1, 1, 2, 1, 3], 2085834)
+    """
+
+    __module__ = "symtens"
+    __iter__ = None  # it has no end
+
+    def __init__(
+        self, group: Group, spaces: Sequence[Space], algebra: str, covariant: Space | None
+    ) -> None:
+        self._group, self._spaces = group, tuple(spaces)
+        self._algebra, self._covariant = algebra, covariant
+        self._all = *spaces, covariant or as_space("1", group.degree)
+        self._shares: list[Share] = []
+        # Triples of a radicand, a numerator and a denominator. The first radicand is 1.
+        self._closed: tuple[tuple[Terms, Terms, Terms], ...] = ()
+        structure = group._structure
+        if isinstance(structure, FullStructure) and group.degree > 3:
+            if not all(is_countable(structure, space) for space in self._all):
+                raise SymtensError("past 3D, a series needs constraints without fixed indices.")
+            return
+        self._shares = shares(group, self._all)
+        if (form := closed_form(self._shares, algebra)) is not None:
+            parts = [(key, terms_of(r.above), terms_of(r.below)) for key, r in form.items()]
+            self._closed = parts[0], *sorted(parts[1:])
+
+    @property
+    def group(self) -> Group:
+        return self._group
+
+    @property
+    def spaces(self) -> tuple[Space, ...]:
+        return self._spaces
+
+    @property
+    def algebra(self) -> str:
+        return self._algebra
+
+    @property
+    def covariant(self) -> Space | None:
+        return self._covariant
+
+    @property
+    def _names(self) -> list[str]:
+        count = len(self._spaces)
+        return ["t"] if count == 1 else [f"t{k + 1}" for k in range(count)]
+
+    @property
+    def variables(self) -> tuple[sympy.Symbol, ...]:
+        """``t``, or ``t1, t2, ...`` for several spaces."""
+        return tuple(map(sympy.Symbol, self._names))
+
+    @property
+    def has_closed_form(self) -> bool:
+        """Whether there is an `expr`. The coefficients are exact either way."""
+        return bool(self._closed)
+
+    @cached_property
+    def _quotients(self) -> tuple[Quotient, ...]:
+        """The closed form as it is shown."""
+        if not self._closed:
+            raise SymtensError(
+                "no closed form is known for this series. Its coefficients are exact: "
+                "use coefficients(n)."
+            )
+        make = ring(len(self._spaces)).from_dict
+        ratios = [Ratio(make(dict(above)), make(dict(below))) for _, above, below in self._closed]
+        if self._algebra == "symmetric" and ratios[0].above:
+            return (presentation.over_binomials(ratios[0], self._proposed_factors(ratios[0])),)
+        if self._algebra == "alternating" and len(self._spaces) > 1:
+            return (Quotient(Fraction(1), ((self._closed[0][1], 1),), ()),)
+        radicands = [(), *(radicand for radicand, _, _ in self._closed[1:])]
+        return tuple(presentation.factored(r, key) for r, key in zip(ratios, radicands) if r.above)
+
+    def _proposed_factors(self, ratio: Ratio) -> Iterator[list[tuple[int, ...]]]:
+        """Denominators to try. That of each space's own invariants also serves their modules."""
+        count = len(self._spaces)
+        if count > 1 or self._covariant:
+            factors = []
+            for variable in range(count):
+                own = [Share(sector, (spectra[variable], _ONE)) for sector, spectra in self._shares]
+                (single,) = (closed_form(own, "symmetric") or {}).values()
+                degrees = presentation.positive_degrees(single)
+                factors += [tuple(k * (j == variable) for j in range(count)) for k in degrees]
+            yield factors
+        if count == 1:
+            yield [(k,) for k in presentation.positive_degrees(ratio)]
+
+    @cached_property
+    def expr(self) -> sympy.Expr:
+        """The closed form, in SymPy. It is an error if there is none."""
+        variables = self.variables
+
+        def polynomial(terms: Terms) -> sympy.Expr:
+            return sympy.Add(*(c * math.prod(map(pow, variables, m)) for m, c in terms))
+
+        def powers(factors: Factors, sign: int) -> list[sympy.Expr]:
+            return [polynomial(terms) ** (sign * power) for terms, power in factors]
+
+        return sympy.Add(
+            *(
+                sympy.Mul(
+                    sympy.Rational(constant.numerator, constant.denominator),
+                    *powers(above, 1),
+                    *powers(below, -1),
+                    sympy.sqrt(polynomial(radicand)) if radicand else 1,
+                )
+                for constant, above, below, radicand in self._quotients
+            )
+        )
+
+    def _require_room(self, count: int, degree: int) -> None:
+        size = sum(space.dimension for space in self._spaces)
+        bits = (
+            degree * math.log2(size + 1)
+            if self._algebra == "tensor"
+            else size * math.log2(degree + 2)
+        )
+        require_memory(count * (200 + int(bits) // 2), f"this series up to degree {quoted(degree)}")
+
+    def coefficients(self, n: int) -> list[int]:
+        """The first ``n`` coefficients, by total degree."""
+        n = whole_number("the number of coefficients", n)
+        require_memory(200 * n, f"{quoted(n)} coefficients")
+        self._require_room(n, n)
+        if self._closed:
+            columns = [_expanded(*part, n) for part in self._closed]
+            return [_whole(sum(terms)) for terms in zip(*columns)]
+        if not self._shares or not n:
+            return [self[k] for k in range(n)]
+        totals = np.zeros(n, dtype=object)
+        for sector, (*spectra, fixed) in self._shares:
+            table, scale = averages(
+                sector, fixed, [expand(s, sector, self._algebra, n) for s in spectra]
+            )
+            for degrees in np.argwhere(table).tolist():
+                if sum(degrees) < n:
+                    totals[sum(degrees)] += weighted(sector, table[tuple(degrees)], scale)
+        return list(map(_whole, totals))
+
+    def _at(self, degrees: Sequence[int]) -> int:
+        """From the characters at these degrees alone."""
+        if not self._shares:
+            powers = {"symmetric": Space.sym, "alternating": Space.alt, "tensor": Space.__pow__}
+            space = math.prod(
+                map(powers[self._algebra], self._spaces, degrees), start=self._all[-1]
+            )
+            return count_invariants(self._group._structure, space)
+        total = Fraction(0)
+        for sector, (*spectra, fixed) in self._shares:
+            reaches = [k * reach(spectrum, sector) for spectrum, k in zip(spectra, degrees)]
+            rest = sum(reaches) + reach(fixed, sector) + 1
+            terms = [
+                single_term(spectrum, sector, self._algebra, k, min(own, rest - own))
+                for spectrum, k, own in zip(spectra, degrees, reaches)
+            ]
+            table, scale = averages(sector, fixed, terms)
+            total += weighted(sector, table.item(), scale)
+        return _whole(total)
+
+    def __getitem__(self, k: int | tuple[int, ...] | slice) -> Any:
+        count = len(self._spaces)
+        if isinstance(k, slice):
+            return self.coefficients(whole_number("the end of a slice of a series", k.stop))[k]
+        if isinstance(k, tuple):
+            if len(k) != count:
+                raise SymtensError(f"this series has {count} variables, but got {len(k)} degrees.")
+            degrees = [whole_number("a degree", degree) for degree in k]
+            return self[degrees[0]] if count == 1 else self._at(degrees)
+        k = whole_number("a degree", k)
+        require_memory(k * (self._algebra == "tensor"), "this coefficient")
+        self._require_room(20, k)
+        if len(self._closed) == 1:
+            _, above, below = self._closed[0]
+            return quotient_term(total_degree_form(above), total_degree_form(below), k)
+        cuts = itertools.combinations_with_replacement(range(k + 1), count - 1)
+        return sum(self._at([b - a for a, b in zip((0, *cut), (*cut, k))]) for cut in cuts)
+
+    def _key(self) -> object:
+        return self._closed or (self._group, self._spaces, self._algebra, self._all[-1])
+
+    def __eq__(self, other: object) -> bool:
+        return self._key() == other._key() if isinstance(other, HilbertSeries) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __repr__(self) -> str:
+        spaces = self._spaces[0] if len(self._spaces) == 1 else list(self._spaces)
+        options = f", algebra={self._algebra!r}" * (self._algebra != "symmetric")
+        options += f", covariant={self._covariant!r}" * (self._covariant is not None)
+        return f"hilbert_series({self._group!r}, {spaces!r}{options})"
+
+    def __str__(self) -> str:
+        from symtens.formats.series import series_text
+
+        return series_text(self)
+
+
+_ONE = Eigenvalues({(1, 0): 1})
+
+
+def _whole(value: Any) -> int:
+    if value.denominator != 1 or value < 0:
+        raise ProofError(f"a series has the coefficient {value}, which is no dimension")
+    return int(value.numerator)
+
+
+def _expanded(radicand: Terms, above: Terms, below: Terms, count: int) -> list[flint.fmpq]:
+    """The coefficients of one term. Its negative powers cancel against those of the others."""
+    pole = sum(below[0][0])
+    top = total_degree_form(above).coeffs()
+    if len(radicand) > 1:
+        root = root_series(total_degree_form(radicand).coeffs(), count + pole)
+        top = [sum(c * root[k - j] for j, c in enumerate(top[: k + 1])) for k in range(len(root))]
+    return quotient_series(top, total_degree_form(below).coeffs()[pole:], count + pole)[pole:]

@@ -1,0 +1,89 @@
+"""A space as plain numbers: its free components, and matrices that act on them."""
+
+from __future__ import annotations
+
+import dataclasses
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from symtens._limits import require_memory, rounded
+from symtens.errors import SymtensError
+from symtens.exact.arrays import ExactArray
+from symtens.exact.elimination import row_space
+from symtens.exact.integers import Array
+from symtens.exact.sparse import SparseMatrix
+from symtens.groups.group import Group
+from symtens.groups.structure import Element
+from symtens.spaces import action
+from symtens.spaces.coordinates import expansion
+from symtens.spaces.naming import Naming
+from symtens.spaces.operators import operator
+from symtens.spaces.space import Space, node_basis
+
+
+class NotPreservedError(SymtensError):
+    """A group moves tensors out of a space."""
+
+
+class Chart:
+    """The free components are the first possible ones in Voigt order, with no factors.
+
+    ``indices`` are their full indices, and ``columns`` holds the coordinates of the tensor that has
+    a 1 in one of them and 0 in the rest.
+    """
+
+    def __init__(self, space: Space) -> None:
+        self.space, size = space, space._node.size
+        require_memory(200 * size * size, f"dense matrices on {rounded(size)} components")
+        naming = Naming.of(space)
+        indices, signs = naming.first(np.arange(size))
+        ranks = naming.ranks(indices)
+        rows = node_basis(space._node, space.degree).matrix()
+        echelon = row_space(dataclasses.replace(rows, columns=ranks[rows.columns]))
+        self._free = np.argsort(ranks)[echelon.pivots]
+        self.indices = indices[self._free]
+        self._signs = ExactArray.of_integers(signs[self._free, None].astype(np.int64))
+        leading = echelon.values[echelon.starts[:-1], 0].tolist()
+        scales = ExactArray.of([Fraction(1, n) for n in leading])
+        dense = ExactArray(echelon.field, echelon.matrix().dense()[:, ranks])
+        self.columns = dense.T * scales * self._signs.T
+
+    def __len__(self) -> int:
+        return len(self._free)
+
+    def free_components(self, coordinates: ExactArray) -> ExactArray:
+        """Of columns of coordinates that lie in the space."""
+        return coordinates[self._free] * self._signs
+
+    def _restricted(self, image: ExactArray) -> ExactArray:
+        result = self.free_components(image)
+        if self.space._constraints is not None and self.columns @ result != image:
+            raise NotPreservedError(
+                f"the group does not preserve the space {str(self.space)[:80]}: it moves tensors "
+                "out of its constraints. Drop them, or use dimension or basis, which solve them "
+                "as written."
+            )
+        return result
+
+    def matrix(self, element: Element) -> ExactArray:
+        return self._restricted(operator(self.space, *element)(self.columns))
+
+    def derivation(self, generator: ExactArray) -> ExactArray:
+        """The matrix of an infinitesimal transformation."""
+        whole = action.derivation(self.space._node, SparseMatrix.of_exact(generator))
+        scale = ExactArray.of_integers(1, generator.denominator)
+        return self._restricted(whole.apply(self.columns) * scale)
+
+    def require_preserved(self, group: Group) -> None:
+        if self.space._constraints is not None:
+            for element in group._generators:
+                self.matrix(element)
+
+    @cached_property
+    def full(self) -> Array:
+        """Floats: a row for each full component, and a column for each free one."""
+        coordinates, signs = expansion(self.space._node, self.space.degree)
+        columns = np.vstack([self.columns.to_float(), np.zeros(len(self))])
+        return np.asarray(columns[coordinates] * signs[:, None])
