@@ -7,6 +7,8 @@ import sys
 
 from harness import measure
 
+from symtens.groups.catalogue import CRYSTALLOGRAPHIC, CURIE, ICOSAHEDRAL
+
 CASES = {
     ("O", "V8"): 274,
     ("O", "V10"): 2461,
@@ -32,3 +34,5 @@ if __name__ == "__main__":
         )
         print(f"{', '.join(case):16}{dimension:6}  {ours!s:20}{theirs!s:22}{ratio}", flush=True)
     print("The series of SO(3) on elasticity:", measure("symtens", "series", "SO(3)", "elasticity"))
+    everything = " ".join((*CRYSTALLOGRAPHIC, *ICOSAHEDRAL, *CURIE))
+    print("All 41 structural tensors:", measure("symtens", "structural", everything, ""))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from typing import Any
@@ -10,8 +11,8 @@ import numpy as np
 
 from symtens._limits import limits
 from symtens._parallel import checked_executor, mapped
-from symtens.errors import SymtensError, TooLargeError, choice, quoted
-from symtens.groups.group import Group, as_group
+from symtens.errors import SymtensError, TooLargeError, choice, quoted, whole_number
+from symtens.groups.group import Group, as_group, standard_group
 from symtens.groups.matrices import reflection, rotation
 from symtens.series.expansions import ALGEBRAS
 from symtens.series.hilbert import HilbertSeries
@@ -20,12 +21,15 @@ from symtens.solve.backends import BACKENDS, require_device
 from symtens.solve.basis import Basis
 from symtens.spaces.space import Space, as_space
 from symtens.spaces.tensor import Tensor, as_tensor
+from symtens.symmetry import isotropy, stabiliser, structural
+from symtens.symmetry.structural import StructuralTensor
 
 __all__ = [
     "Basis",
     "Group",
     "HilbertSeries",
     "Space",
+    "StructuralTensor",
     "SymtensError",
     "Tensor",
     "TooLargeError",
@@ -37,6 +41,10 @@ __all__ = [
     "reflection",
     "rotation",
     "space",
+    "structural_set",
+    "structural_tensor",
+    "symmetry_classes",
+    "symmetry_group",
     "table",
     "tensor",
 ]
@@ -231,3 +239,62 @@ def hilbert_series(
     found, spaces = _with_spaces(G, [*_several(W, "space"), *extra])
     output = spaces.pop() if extra else None
     return HilbertSeries(found, spaces, choice("algebra", algebra, ALGEBRAS), output)
+
+
+def symmetry_group(*tensors: Any) -> Group:
+    """The group of all orthogonal maps that fix some exact tensors, in 2D or 3D. It is proven.
+
+    Each is a `Tensor` or a full array. One with symbols stands for all its values. The class, the
+    order and the axes come at once, and exact matrices when they are first asked for.
+
+    >>> print(symtens.symmetry_group([[0, 1, 0], [1, 0, 0], [0, 0, 0]]))
+    D2h (mmm), order 8, 2-fold axis along z; a 2-fold axis along (1, 1, 0)
+    >>> symtens.symmetry_group(symtens.tensor([0, 0, 1], "eV"), [1, 0, 0])
+    group('Cs')
+    """
+    exact = [as_tensor(T) for T in _several(tensors, "tensor")]
+    degrees = {T.space.degree for T in exact if T.order} or {exact[-1].space.degree}
+    if len(degrees) > 1 or not degrees <= {2, 3}:
+        raise SymtensError(
+            f"symmetry_group needs tensors that are all 2D or all 3D, but they have d = "
+            f"{sorted(degrees)}. Give each tensor as its own argument, and as a full array."
+        )
+    (degree,) = degrees
+    exact = [Tensor(dataclasses.replace(T.space, degree=degree), T._values) for T in exact]
+    return stabiliser.stabiliser([stabiliser.columns_of(T) for T in exact])
+
+
+def structural_tensor(G: GroupLike, W: SpaceLike | None = None) -> StructuralTensor:
+    """A sparse tensor with small entries, whose symmetry group is proven to be exactly ``G``.
+
+    It lies in ``W``. By default it is polar, and of the lowest order possible.
+
+    >>> T = symtens.structural_tensor("D4h")
+    >>> T.components(), T.is_proven_sparsest
+    ({(0, 0, 0, 0): 1, (1, 1, 1, 1): 1}, True)
+    """
+    return structural.structural_tensor(*((as_group(G), None) if W is None else _pair(G, W)))
+
+
+def structural_set(G: GroupLike, *, max_order: int = 2) -> tuple[Tensor, ...]:
+    """Polar tensors of the lowest orders possible, that together have exactly the symmetry ``G``.
+
+    None can be left out. It is an error if orders up to ``max_order`` do not suffice.
+
+    >>> symtens.structural_set("C2v")
+    (tensor({(2,): 1}, space('V')), tensor({(0, 0): 1}, space('[V2]')))
+    """
+    return structural.structural_set(as_group(G), whole_number("max_order", max_order))
+
+
+def symmetry_classes(W: SpaceLike) -> tuple[Group, ...]:
+    """One group, in its standard frame, for each class that a tensor of a space can have.
+
+    They come by falling `dimension`, and include the zero tensor's.
+
+    >>> {G.schoenflies: symtens.dimension(G, "[V2]") for G in symtens.symmetry_classes("[V2]")}
+    {'D2h': 3, 'Dinfh': 2, 'O(3)': 1}
+    """
+    within = as_space(W)
+    isotropy.require_isotropic(within, "symmetry_classes")
+    return tuple(map(standard_group, isotropy.Strata(within).classes()))

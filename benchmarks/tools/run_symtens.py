@@ -19,6 +19,7 @@ def prepare(task: str, group: str, space: str, method: str = "auto") -> Callable
         importlib.import_module(module)
     tasks = {
         "basis": lambda: len(symtens.basis(group, space, method=method)),
+        "structural": lambda: sum(symtens.structural_tensor(G).order for G in group.split()),
         "series": lambda: series(group, space),
     }
     return tasks[task]

@@ -87,6 +87,19 @@ def _parser() -> _Parser:
     )
     series.add_argument("--terms", type=int, default=11, metavar="N", help="coefficients to list")
 
+    structural = _command(commands, "structural", "a tensor with exactly a group's symmetry", "D6h")
+    _group_and_space(structural, nargs="?")
+    structural.add_argument(
+        "--set", type=int, metavar="ORDER", help="give a set of tensors up to this order"
+    )
+
+    classes = _command(
+        commands, "classes", "the classes that a space's tensors can have", "elasticity"
+    )
+    classes.add_argument("space", metavar="SPACE", type=str.strip, help=_SPACE)
+    _degree(classes)
+    _output(classes, "text", "csv", "latex")
+
     table = _command(
         commands, "table", "the counts for many groups and spaces", "V2 V4 -g curie -3m"
     )

@@ -36,6 +36,26 @@ def series(options: Namespace) -> None:
     print(series_text(found, options.terms))
 
 
+def structural(options: Namespace) -> None:
+    from symtens.formats.text import structural_text
+
+    group = api.group(options.group, d=options.d)
+    if options.set is None:
+        print(structural_text(group, [api.structural_tensor(group, options.space)]))
+    else:
+        print(structural_text(group, api.structural_set(group, max_order=options.set)))
+
+
+def classes(options: Namespace) -> None:
+    from symtens.formats.tables import table_as
+
+    space = api.space(options.space, d=3 if options.d is None else options.d)
+    rows: list[list[object]] = [["class", "Hermann-Mauguin", "dimension"]]
+    for G in api.symmetry_classes(space):
+        rows.append([G.schoenflies, G.hermann_mauguin, api.dimension(G, space)])
+    emit(options, table_as(rows, chosen_format(options), left=2))
+
+
 def table(options: Namespace) -> None:
     from concurrent.futures import ProcessPoolExecutor
 

@@ -63,7 +63,7 @@ def _dense_kernel(matrix: Array, field: NumberField) -> Echelon:
     return integer_kernel(realified(field, matrix), field)
 
 
-def _dense_row_space(matrix: Array, field: NumberField) -> Echelon:
+def dense_row_space(matrix: Array, field: NumberField) -> Echelon:
     return field_rows(*_reduce(realified(field, matrix.swapaxes(0, 1)).T), field)
 
 
@@ -89,7 +89,7 @@ def kernel(matrix: SparseMatrix) -> Echelon:
 
 def row_space(matrix: SparseMatrix) -> Echelon:
     """The span of a matrix's rows."""
-    return Echelon.assembled(matrix.shape[1], _by_blocks(matrix.merged(), _dense_row_space))
+    return Echelon.assembled(matrix.shape[1], _by_blocks(matrix.merged(), dense_row_space))
 
 
 def rank(matrix: ExactArray) -> int:
@@ -120,6 +120,11 @@ def determinant(matrix: ExactArray) -> Number:
         whole = int(integers.to_flint(matrix.numerator[..., 0]).det())
         return Number.of(Fraction(whole, matrix.denominator ** len(matrix)))
     rows, result = matrix.numbers().tolist(), Number.of(1)
+    if len(rows) == 3:  # division is slow in a large field
+        a, b, c = rows
+        return sum(
+            (a[k] * (b[k - 2] * c[k - 1] - b[k - 1] * c[k - 2]) for k in range(3)), 0 * result
+        )
     while rows:
         position = next((i for i, row in enumerate(rows) if row[0]), None)
         if position is None:

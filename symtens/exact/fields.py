@@ -80,6 +80,11 @@ class NumberField:
         return flint.fmpq_mat([self.coefficients(element) for element in elements]).transpose()
 
     @cached_property
+    def traces(self) -> list[int]:
+        """Of the powers of the generator."""
+        return [int(s[0]) for s in _power_sums(RATIONALS, [Poly([c]) for c in self.minimal])]
+
+    @cached_property
     def _to_names(self) -> flint.fmpq_mat:
         return self.columns(Poly(list(element)) for _, element in self.names).inv()
 
@@ -194,9 +199,9 @@ def extend(
     value: Callable[[], flint.arb],
     names: Sequence[Named],
 ) -> Extension:
-    """Adjoin the real root ``value`` of a monic, squarefree polynomial with integer coefficients.
+    """Adjoin the real root ``value`` of a monic, squarefree polynomial over ``field``.
 
-    The coefficients lie in ``field``, lowest first. ``names`` are readable polynomials in the
+    Its coefficients are algebraic integers, lowest first. ``names`` are readable polynomials in the
     root that span its powers.
     """
     n, k = field.degree, len(polynomial) - 1
@@ -261,13 +266,12 @@ def _from_power_sums(sums: Sequence[flint.fmpq]) -> Poly:
 
 def _trace_form(field: NumberField, polynomial: Sequence[Poly]) -> flint.fmpq_mat:
     """The traces of the basis theta^i y^j of field[y] / polynomial, as a row."""
-    traces = [s[0] for s in _power_sums(RATIONALS, [Poly([c]) for c in field.minimal])]
     products = (
         power * total % field.modulus
         for total in _power_sums(field, polynomial)
         for power in field.powers(Poly([0, 1]), field.degree)
     )
-    return flint.fmpq_mat([traces]) * field.columns(products)
+    return flint.fmpq_mat([field.traces]) * field.columns(products)
 
 
 def _multiplication_matrices(

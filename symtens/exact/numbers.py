@@ -129,6 +129,19 @@ class Number:
     def __float__(self) -> float:
         return float(self._sharp_ball()) if self else 0.0
 
+    def _integral_scale(self, index: int) -> int:
+        """A small integer whose product with the ``index``-th root is an algebraic integer."""
+        field = self.field
+        images = (
+            self.poly * power % field.modulus for power in field.powers(Poly([0, 1]), field.degree)
+        )
+        scale = 1
+        for depth, c in enumerate(reversed(field.columns(images).minpoly().coeffs())):
+            missing = (c * scale ** (index * depth)).q
+            for factor, count in missing.factor_smooth(20) if missing > 1 else ():
+                scale *= int(factor) ** -(-count // (index * depth))
+        return scale
+
     def root(self, index: int = 2) -> Number:
         """The positive ``index``-th root of a number that is not negative."""
         if self.sign() < 0:
@@ -142,7 +155,7 @@ class Number:
         if radical == 1:
             return Number.of(outside)
         radicand = self / outside**index
-        scale = int(radicand.poly.denom())  # scale * root is an algebraic integer
+        scale = radicand._integral_scale(index)
         names = [(radical**k, (0,) * k + (flint.fmpq(1, scale**k),)) for k in range(index)]
         polynomial = [-radicand.poly * scale**index, *[Poly()] * (index - 1), Poly([1])]
         larger = extend(self.field, polynomial, lambda: radicand.ball().root(index) * scale, names)

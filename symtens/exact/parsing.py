@@ -7,8 +7,11 @@ import re
 import unicodedata
 from fractions import Fraction
 
+import flint
+
 from symtens._lazy import sympy
 from symtens.errors import SymtensError, quoted
+from symtens.exact.fields import real_roots
 
 MAX_LENGTH = 100_000
 MAX_DEPTH = 30
@@ -130,6 +133,8 @@ class _Parser:
             return sympy.Rational(*Fraction(token).as_integer_ratio())
         if self.take("pi"):
             return sympy.pi
+        if self.take("CRootOf"):
+            return self.polynomial_root()
         if function := self.take(*_FUNCTIONS):
             return self.call(function, self.atom(depth + 1))
         if not self.take("("):
@@ -138,6 +143,28 @@ class _Parser:
         if not self.take(")"):
             raise self.error("')' is missing")
         return value
+
+    def polynomial_root(self) -> sympy.Expr:
+        """``CRootOf(x**3 - 3*x + 1, 0)``, as SymPy prints the real roots of a polynomial."""
+        inside = ""
+        while self.peek() not in ("", ")"):
+            inside += self.take(self.peek())
+        number = rf"(\d{{1,{MAX_RADICAND_DIGITS}}})"
+        term = rf"([+-]?)(?:(?:{number}\*)?(x)(?:\*\*([1-9]\d?))?|{number})(?=[-+,])"
+        whole = re.fullmatch(
+            rf"\((?P<terms>(?:{term}){{1,100}},)(?P<index>\d\d?)", inside, re.ASCII
+        )
+        if not whole or not self.take(")"):
+            raise self.error("expected an integer polynomial in x and the number of a real root")
+        coefficients = [0] * 100
+        for sign, factor, x, power, constant in re.findall(term, whole["terms"]):
+            coefficients[int(power or bool(x))] += int(sign + (factor or constant or "1"))
+        polynomial, index = flint.fmpz_poly(coefficients), int(whole["index"])
+        factors = polynomial.factor()[1]
+        irreducible = len(factors) == 1 and factors[0][1] == 1
+        if not irreducible or index >= len(real_roots(tuple(coefficients), 64)):
+            raise self.error("the polynomial must be irreducible, and have that many real roots")
+        return sympy.CRootOf(sympy.Poly(coefficients[::-1], sympy.Symbol("x")), index)
 
     def call(self, function: str, argument: sympy.Expr) -> sympy.Expr:
         if function in ("sqrt", "cbrt"):

@@ -42,6 +42,12 @@ class SparseMatrix:
         return SparseMatrix.of_dense(matrix.numerator, matrix.field)
 
     @staticmethod
+    def row(entries: ExactArray, columns: Array, width: int) -> SparseMatrix:
+        """One row, with these entries (times their denominator) in these columns."""
+        dense = SparseMatrix.of_exact(entries[None])
+        return dataclasses.replace(dense, shape=(1, width), columns=columns[dense.columns])
+
+    @staticmethod
     def selection(columns: Array, signs: Array, width: int) -> SparseMatrix:
         """The matrix whose row ``i`` holds ``signs[i]`` in ``columns[i]``, and nothing else."""
         rows = np.flatnonzero(signs)

@@ -8,10 +8,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from symtens.formats.entries import Entries, Form, convention, joined, terms_of
+from symtens.groups.group import Group
 from symtens.solve.basis import Basis
 from symtens.spaces.naming import Naming
 from symtens.spaces.space import Space
 from symtens.spaces.tensor import Tensor
+from symtens.symmetry.structural import StructuralTensor
 
 WIDTH = 100
 SCREEN_LINES = 60
@@ -130,3 +132,16 @@ def basis_text(basis: Basis, naming: Naming | None = None, abridge: bool = True)
         body = entries_text(Entries.of_constants(basis._constants(naming)))
     fields = {"Group": basis.group, "Space": space_text(basis.space), "Dimension": len(basis)}
     return headed(fields, abridged(body) if abridge else body)
+
+
+def structural_text(group: Group, tensors: Sequence[Tensor]) -> str:
+    parts = []
+    for tensor in tensors:
+        body = relations_text(Entries.of_tensor(tensor, Naming.in_full(tensor.space)))
+        parts.append(f"In {tensor.space}, of order {tensor.order}:\n{body or 'The zero tensor.'}")
+    notes = ["Other components follow from the index symmetry, or are zero."]
+    notes.append(f"Proven: the symmetry group is exactly {group.schoenflies}.")
+    if len(tensors) == 1 and isinstance(tensors[0], StructuralTensor):
+        verdict = "Proven" if tensors[0].is_proven_sparsest else "Not proven"
+        notes.append(f"{verdict}: no such tensor in this space has fewer independent components.")
+    return headed({"Group": group}, "\n\n".join([*parts, "\n".join(notes)]))

@@ -161,7 +161,7 @@ class AxialStructure(Structure):
         return from_turns([about_z(self.n or 1), *turns], self.degree, not self.n)
 
     @property
-    def _has_rotoinversion(self) -> bool:
+    def has_rotoinversion(self) -> bool:
         """Whether minus a turn by half the smallest angle is in the group."""
         return (1, -1) in self.cosets and not self.has(INVERSION)
 
@@ -169,7 +169,7 @@ class AxialStructure(Structure):
     def recipe(self) -> Recipe:
         quarter = next(filter(self.has, map(about_z, (4, 2, 1))))
         turns = [turn for turn in (quarter, *self.coset_turns) if turn != Turn()]
-        period, sign = (2 * self.n, -1) if self._has_rotoinversion else (self.n, 1)
+        period, sign = (2 * self.n, -1) if self.has_rotoinversion else (self.n, 1)
         return Recipe(
             tuple(Element(turn.exact(self.degree)) for turn in turns if turn.is_permutation),
             (Spin(plane_generator(self.degree), period, sign),),
@@ -183,7 +183,7 @@ class AxialStructure(Structure):
             if y == -1 or not self.n:
                 result.append(rotation_sector(self.degree, share, 2 if y == -1 else 0, y * z))
                 continue
-            shifted = z == -1 and self._has_rotoinversion
+            shifted = z == -1 and self.has_rotoinversion
             for period in divisors(self.n * (1 + shifted)):
                 if not shifted or self.n % period:
                     weight = share * Fraction(int(flint.fmpz(period).euler_phi()), self.n)
@@ -196,7 +196,7 @@ class AxialStructure(Structure):
         if self.degree == 2:
             return PointClass("D" if flips else "C", self.n, 2)
         proper = PointClass("D" if (-1, -1) in self.cosets else "C", self.n)
-        folded = PointClass("D" if flips else "C", self.n * (1 + self._has_rotoinversion))
+        folded = PointClass("D" if flips else "C", self.n * (1 + self.has_rotoinversion))
         return combined_class(proper, folded, self.has(INVERSION))
 
     @cached_property

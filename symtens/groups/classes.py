@@ -39,6 +39,14 @@ class PointClass(NamedTuple):
         return special.get((family, n), f"{family[0]}{n or 'inf'}{family[1:]}")
 
     @property
+    def latex(self) -> str:
+        name = self.schoenflies
+        if "(" in name:
+            return rf"\mathrm{{{name}}}"
+        index = name[1:].replace("inf", r"\infty ").strip()
+        return f"{name[0]}_{{{index}}}" if index else name
+
+    @property
     def hermann_mauguin(self) -> str | None:
         family, n, degree = self
         if family in _POLYHEDRAL:

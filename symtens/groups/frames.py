@@ -11,20 +11,29 @@ from symtens.groups.classes import POLYHEDRAL_FAMILIES, PointClass
 from symtens.groups.matrices import cross_matrix, dot, rotation_axis, scaled_to_one, unit
 
 
-def _towards(vector: ExactArray, axis: int) -> ExactArray:
-    """The unit vector along ``vector`` that does not point against a coordinate axis."""
-    result = unit(vector)
-    return -result if result.item(axis).sign() < 0 else result
+def _towards(vector: ExactArray, end: int) -> ExactArray:
+    """The unit vector along ``vector`` whose first (0) or last (-1) non-zero entry is positive."""
+    return unit(vector) * vector.item(int(np.flatnonzero(vector.nonzero())[end])).sign()
 
 
 def frame_along(z: ExactArray, x: ExactArray | None = None) -> ExactArray:
     """A rotation that takes z to a direction, and x to one at right angles if that is given."""
-    z = _towards(z, 2)
+    z = _towards(z, -1)
     if x is None:  # the shortest turn, which needs no further square root
         turn = cross_matrix(cross_matrix(ExactArray.identity(3)[2]) @ z)
         return ExactArray.identity(3) + turn + turn @ turn * (z.item(2) + 1).inverse()
     x = _towards(x, 0)
     return ExactArray.stack([x, cross_matrix(z) @ x, z]).T
+
+
+def float_frame(z: Array, x: Array | None = None) -> Array:
+    """`frame_along`, for unit vectors in floats."""
+    z = z * np.sign(next(entry for entry in z[::-1] if abs(entry) > 1e-12))
+    if x is None:
+        turn = np.cross(np.eye(3), np.cross([0, 0, 1], z))
+        return np.asarray(np.eye(3) + turn + turn @ turn / (z[2] + 1))
+    x = x * np.sign(next(entry for entry in x if abs(entry) > 1e-12))
+    return np.column_stack([x, np.cross(z, x), z])
 
 
 def _nearest(axes: list[ExactArray], coordinate: int) -> ExactArray:
@@ -35,26 +44,31 @@ def _nearest(axes: list[ExactArray], coordinate: int) -> ExactArray:
     return max(axes, key=nearness)
 
 
+def axis_masks(kind: PointClass, periods: Array, signs: Array) -> tuple[Array, Array]:
+    """The elements whose axis can be the standard z, and those whose axis can be x."""
+    half_turns = (periods == 2) & (signs == 1)
+    if kind.family in POLYHEDRAL_FAMILIES:
+        both = periods == 4 if kind.family[0] == "O" else half_turns
+        return both, both
+    if kind.family == "Cv":
+        return (periods == kind.n) & (signs == 1), signs == -1
+    return periods == periods.max(), half_turns & (kind.family[0] == "D")
+
+
 def finite_frame(kind: PointClass, folded: ExactArray, periods: Array, signs: Array) -> ExactArray:
     """``folded`` are the elements times their determinants ``signs``, of orders ``periods``."""
     identity = ExactArray.identity(kind.degree)
     if kind.degree == 2:
-        return identity if kind.family == "C" else _plane_frame(folded[signs == -1])
+        return identity if kind.family == "C" else _mirror_frame(folded[signs == -1])
     if periods.max() == 1:
         return identity
 
     def axes(mask: Array) -> list[ExactArray]:
         return [rotation_axis(matrix) for matrix in folded[mask]]
 
-    half_turns = (periods == 2) & (signs == 1)
-    if kind.family in POLYHEDRAL_FAMILIES:
-        main = secondary = periods == 4 if kind.family[0] == "O" else half_turns
-    elif kind.family == "Cv":
-        main, secondary = (periods == kind.n) & (signs == 1), signs == -1
-    else:
-        main, secondary = periods == periods.max(), half_turns
+    main, secondary = axis_masks(kind, periods, signs)
     z = _nearest(axes(main), 2)
-    if kind.family in ("C", "Ch", "S"):
+    if not secondary.any():
         return frame_along(z)
     across = [axis for axis in axes(secondary) if not dot(axis, z)]
     if kind.family[0] == "I":
@@ -66,10 +80,15 @@ def finite_frame(kind: PointClass, folded: ExactArray, periods: Array, signs: Ar
     return frame_along(z, _nearest(across, 0))
 
 
-def _plane_frame(mirrors: ExactArray) -> ExactArray:
+def _mirror_frame(mirrors: ExactArray) -> ExactArray:
     lines = []
     for mirror in mirrors:
         projector = mirror + ExactArray.identity(2)
         lines.append(scaled_to_one(projector[int(np.argmax(projector.nonzero().any(axis=1)))]))
-    x = _towards(_nearest(lines, 0), 0)
+    return plane_frame(_nearest(lines, 0))
+
+
+def plane_frame(line: ExactArray) -> ExactArray:
+    """The plane rotation that takes x to a direction."""
+    x = _towards(line, 0)
     return ExactArray.of([[x.item(0), -x.item(1)], [x.item(1), x.item(0)]])

@@ -16,7 +16,13 @@ from symtens.exact.elimination import determinant
 from symtens.exact.integers import Array
 from symtens.exact.symbolic import exact_array
 from symtens.groups.axial import AxialStructure, about_z, keeps_z
-from symtens.groups.catalogue import standard_structure
+from symtens.groups.catalogue import (
+    CRYSTALLOGRAPHIC,
+    CURIE,
+    ICOSAHEDRAL,
+    PLANAR,
+    standard_structure,
+)
 from symtens.groups.classes import PointClass
 from symtens.groups.finite import FiniteStructure
 from symtens.groups.full import FullStructure
@@ -29,6 +35,7 @@ from symtens.groups.matrices import (
     square_entries,
 )
 from symtens.groups.names import named
+from symtens.groups.order import covering_pairs, is_subclass
 from symtens.groups.orientation import describe, direction
 from symtens.groups.structure import Element, Recipe, Structure
 
@@ -160,6 +167,41 @@ class Group:
                 "Give the group by name, or by generators in an orthonormal frame."
             )
         return kind
+
+    def _ordinary_class(self, purpose: str) -> PointClass:
+        """As `_point_class`, for a purpose that knows nothing of time reversal."""
+        if self._structure.is_magnetic:
+            raise SymtensError(f"{purpose} needs a group without time reversal. Drop the primes.")
+        return self._point_class(purpose)
+
+    def is_subconjugate(self, other: Group | str) -> bool:
+        """Whether some rotation of this group lies inside another.
+
+        >>> D3d, Oh = symtens.group("D3d"), symtens.group("Oh")
+        >>> D3d <= Oh, D3d.is_subconjugate(Oh)
+        (False, True)
+        """
+        purpose = "inclusion up to rotation"
+        large = as_group(other, self.degree)._ordinary_class(purpose)
+        return is_subclass(self._ordinary_class(purpose), large)
+
+    def minimal_supergroups(self, among: Sequence[Group | str] | None = None) -> tuple[Group, ...]:
+        """The classes just above this one, up to rotation, each in its standard frame.
+
+        A group with an axis has infinitely many, so they are taken ``among`` some: by default the
+        crystallographic, icosahedral and continuous classes.
+
+        >>> symtens.group("D3d").minimal_supergroups()
+        (group('D6h'), group('Oh'), group('Ih'))
+        """
+        purpose = "the subgroup order"
+        kind = self._ordinary_class(purpose)
+        if among is None:
+            among = (*CRYSTALLOGRAPHIC, *ICOSAHEDRAL, *CURIE) if self.degree == 3 else PLANAR
+        kinds = dict.fromkeys(as_group(G, self.degree)._ordinary_class(purpose) for G in among)
+        above = [other for other in kinds if other != kind and is_subclass(kind, other)]
+        edges = covering_pairs([kind, *above])
+        return tuple(standard_group(above[high - 1]) for low, high in edges if low == 0)
 
     @cached_property
     def _standard_frame(self) -> ExactArray:

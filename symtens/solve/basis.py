@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, overload
@@ -18,6 +17,7 @@ from symtens.exact.sparse import SparseMatrix
 from symtens.exact.symbolic import combined, expressions, has_floats, linear_parts, object_array
 from symtens.groups.group import Group
 from symtens.solve import proof, route
+from symtens.solve.circuits import least_l1
 from symtens.solve.constants import Constants, row_values
 from symtens.solve.projection import Projector
 from symtens.solve.subspace import Subspace
@@ -127,9 +127,7 @@ class Basis(Sequence[Tensor]):
             return None
         columns = np.array(list(tensor._values), dtype=np.int64)
         for part in linear_parts(list(tensor._values.values())).values():
-            row = SparseMatrix.of_exact(part[None])
-            row = dataclasses.replace(row, shape=(1, node.size), columns=columns[row.columns])
-            if not self._subspace.contains(row):
+            if not self._subspace.contains(SparseMatrix.row(part, columns, node.size)):
                 return None
         return tensor
 
@@ -203,6 +201,20 @@ class Basis(Sequence[Tensor]):
         """Exactly orthogonal tensors with the same span, by Gram-Schmidt; not normalised."""
         rows = map(self._subspace.orbits.spread, self._projector.orthogonal_rows())
         return tuple(Tensor(self._space, row_values(row, [1])[0]) for row in rows)
+
+    def sparsest(self) -> Tensor:
+        """The tensor of least L1 norm at unit maximum norm, over all full components.
+
+        Linear programs find the global minimum, and the tensor is then made exact. It may have
+        more symmetry than the group: `structural_tensor` rules that out.
+
+        >>> symtens.basis("Oh", "V4").sparsest().components()
+        {(0, 0, 0, 0): 1, (1, 1, 1, 1): 1, (2, 2, 2, 2): 1}
+        """
+        if not len(self):
+            raise SymtensError("the basis is empty, so no tensor in it has maximum norm 1.")
+        row, divisor = least_l1(self._subspace, self._projector.weights)
+        return Tensor(self._space, row_values(self._subspace.orbits.spread(row), [divisor])[0])
 
     def to_sparse(self) -> scipy_sparse.csr_array:
         """Floats, with one row for each tensor and one column for each full component."""

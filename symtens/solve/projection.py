@@ -38,15 +38,13 @@ class Projector:
     space: Space
 
     @cached_property
-    def _weights(self) -> Array:
+    def weights(self) -> Array:
         """The number of full components in each orbit."""
         return self.subspace.orbits.totals(multiplicities(self.space._node))
 
     @cached_property
     def _blocks(self) -> list[tuple[Array, ExactArray]]:
-        """The orbits and the rows of each group of basis tensors that overlap."""
-        matrix = self.subspace.echelon.matrix()
-        return [(columns, ExactArray(matrix.field, rows)) for columns, rows in matrix.blocks()]
+        return list(self.subspace.blocks())
 
     @cached_property
     def _to_full(self) -> SparseMatrix:
@@ -60,16 +58,9 @@ class Projector:
         found = []
         for columns, rows in self._blocks:
             pivots = columns[np.argmax(rows.nonzero(), axis=1)]
-            weights = ExactArray.of_integers(self._weights[columns])
+            weights = ExactArray.of_integers(self.weights[columns])
             for pivot, row in zip(pivots, _gram_schmidt(rows, weights)):
-                sparse = SparseMatrix.of_exact(row[None])
-                shape = 1, self.subspace.orbits.count
-                found.append(
-                    (
-                        pivot,
-                        dataclasses.replace(sparse, shape=shape, columns=columns[sparse.columns]),
-                    )
-                )
+                found.append((pivot, SparseMatrix.row(row, columns, self.subspace.orbits.count)))
         return [row for _, row in sorted(found, key=lambda pair: pair[0])]
 
     def exact(self, full: ExactArray) -> ExactArray:
@@ -78,7 +69,7 @@ class Projector:
         values = np.zeros(self.subspace.orbits.count, dtype=object)
         for columns, rows in self._blocks:
             if sums[columns].any():
-                gram = (rows * ExactArray.of_integers(self._weights[columns])) @ rows.T
+                gram = (rows * ExactArray.of_integers(self.weights[columns])) @ rows.T
                 values[columns] = (rows.T @ solve(gram, rows @ sums[columns, None]))[:, 0].numbers()
         return self.subspace.orbits.matrix.apply(ExactArray.of(values))
 
@@ -88,7 +79,7 @@ class Projector:
         places: list[tuple[Array, Array, Array]] = []
         count = 0
         for columns, rows in self._blocks:
-            weights = self._weights[columns]
+            weights = self.weights[columns]
             scales = np.sqrt(weights.astype(float))
             require_memory(40 * len(rows) * len(columns), "an orthonormal basis")
             scaled = _unit_rows(list(rows), scales)

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from symtens.exact import integers
+from symtens.exact.arrays import ExactArray
 from symtens.exact.echelon import Echelon
 from symtens.exact.elimination import kernel
 from symtens.exact.fields import common_field
@@ -46,6 +47,11 @@ class Subspace:
         """All the rows over the coordinates, a few at a time."""
         count = self.batch_count
         return map(self.rows, np.array_split(np.arange(len(self)), count) if count else ())
+
+    def blocks(self) -> Iterator[tuple[Array, ExactArray]]:
+        """The orbits and the rows of each group of basis tensors that overlap."""
+        matrix = self.echelon.matrix()
+        return ((columns, ExactArray(matrix.field, rows)) for columns, rows in matrix.blocks())
 
     def relabelled(self, coordinates: Array, signs: Array) -> Subspace:
         """Over finer coordinates, each of which is a sign times one of these."""

@@ -32,10 +32,17 @@ class Naming:
             raise SymtensError(f"a symbol is a line of text, such as 'c', not {quoted(symbol)}.")
         return Naming(space, VoigtLayout.of(space).with_doubled(doubled), symbol)
 
+    @staticmethod
+    def in_full(space: Space, symbol: str = "T") -> Naming:
+        """By full index, with no factors."""
+        return Naming(space, VoigtLayout(space.degree, (1,) * space.order), symbol)
+
     def first(self, coordinates: Array) -> tuple[Array, Array]:
         """Each coordinate's first full index in Voigt order, and the sign of that component."""
         node = carrier(self.space._node)
-        indices = first_in_voigt_order(node, self.layout, full_indices(node, coordinates))
+        indices = full_indices(node, coordinates)
+        if self.layout.has_pairs:
+            indices = first_in_voigt_order(node, self.layout, indices)
         return indices, locate(node, indices)[1]
 
     def subscripts(self, indices: Array) -> list[str]:

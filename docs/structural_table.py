@@ -1,0 +1,51 @@
+"""Write the page of structural tensors: ``python docs/structural_table.py``."""
+
+import textwrap
+from pathlib import Path
+
+import symtens
+from symtens.groups.catalogue import CRYSTALLOGRAPHIC, CURIE, ICOSAHEDRAL
+from symtens.spaces.tensor import index_text
+
+PAGE = Path(__file__).with_name("structural_table.rst")
+HEAD = """\
+.. Written by structural_table.py, and checked by a test.
+
+Structural tensors of the point groups
+======================================
+
+Each is polar, of the lowest order possible, and proven to have exactly its group's symmetry in the
+standard frame. Components that are not listed follow from the space's index symmetry, or are zero.
+"Sparsest" says whether it is proven that no such tensor in that space has fewer of them.
+
+.. list-table::
+   :header-rows: 1
+   :widths: 16 7 10 57 10
+
+   * - Group
+     - Order
+     - Space
+     - Components
+     - Sparsest
+"""
+
+
+def page() -> str:
+    rows = []
+    for name in (*CRYSTALLOGRAPHIC, *ICOSAHEDRAL, *CURIE):
+        T = symtens.structural_tensor(name)
+        terms = [f"T{index_text(index)} = {value}" for index, value in T.components().items()]
+        listed = ", ".join(terms).replace("sqrt(5)", "√5").replace("*", "")
+        cells = [
+            f"{name} ({T.group.hermann_mauguin})",
+            T.order,
+            f"``{T.space}``",
+            textwrap.fill(listed, 90, subsequent_indent=" " * 7),
+            "proven" if T.is_proven_sparsest else "not proven",
+        ]
+        rows.append("   * - " + "\n     - ".join(map(str, cells)) + "\n")
+    return HEAD + "".join(rows)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")

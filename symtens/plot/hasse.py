@@ -1,0 +1,102 @@
+"""The Hasse diagram of some classes, ordered by inclusion up to rotation."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from symtens.api import GroupLike
+from symtens.errors import SymtensError
+from symtens.exact.integers import Array
+from symtens.groups.catalogue import CRYSTALLOGRAPHIC
+from symtens.groups.classes import PointClass
+from symtens.groups.group import as_group
+from symtens.groups.order import covering_pairs, size_key
+from symtens.plot.canvas import ACCENT, INK, MUTED, WASH, Axes, axes_for, plain
+
+Edges = Sequence[tuple[int, int]]
+
+
+def _cost(x: Array, y: Array, edges: Edges) -> float:
+    """Edges should be short, not cross, and above all not run behind a class."""
+    low, high = np.array(edges, dtype=int).reshape(-1, 2).T
+    slopes = (x[high] - x[low]) / (y[high] - y[low])
+    passing = x[low, None] + slopes[:, None] * (y - y[low, None])
+    hidden = (np.abs(passing - x) < 0.4) & (y > y[low, None]) & (y < y[high, None])
+    bottom, top = np.maximum.outer(y[low], y[low]), np.minimum.outer(y[high], y[high])
+    gaps = [x[low, None] + slopes[:, None] * (h - y[low, None]) for h in (bottom, top)]
+    crossing = ((gaps[0] - gaps[0].T) * (gaps[1] - gaps[1].T) < -1e-9) & (top > bottom)
+    return float(20 * hidden.sum() + crossing.sum() + 0.3 * ((x[high] - x[low]) ** 2).sum())
+
+
+def _layout(count: int, edges: Edges) -> tuple[Array, Array]:
+    """The classes come smallest first. Each sits one level above its highest subgroup."""
+    y = np.zeros(count)
+    for low, high in sorted(edges):
+        y[high] = max(y[high], y[low] + 1)
+    levels = [np.flatnonzero(y == level) for level in np.unique(y)]
+    x = np.zeros(count)
+    for level in levels:
+        x[level] = np.arange(len(level)) - (len(level) - 1) / 2
+    slots = np.arange(2 * x.min() - 2, 2 * x.max() + 3) / 2
+    best = _cost(x, y, edges)
+    for _ in range(12 if count <= 60 else 0):
+        before = best
+        for level, slot in itertools.product(levels, slots):
+            for k in level:
+                trial = x.copy()
+                trial[level[x[level] == slot]], trial[k] = x[k], slot
+                if (
+                    np.diff(np.sort(trial[level])).min(initial=1) >= 1
+                    and (cost := _cost(trial, y, edges)) < best
+                ):
+                    x, best = trial, cost
+        if best == before:
+            break
+    return x, y
+
+
+def hasse_diagram(
+    groups: Sequence[GroupLike] = CRYSTALLOGRAPHIC,
+    *,
+    labels: Mapping[str, object] | None = None,
+    highlight: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Classes, with a line up to each minimal supergroup among them.
+
+    Parameters
+    ----------
+    groups
+        By default the 32 crystal classes. The result of `symmetry_classes` fits here.
+    labels
+        A second line for each class, by Schoenflies name.
+    highlight
+        The Schoenflies name of a class to mark.
+    """
+    given = [as_group(G)._ordinary_class("a Hasse diagram") for G in groups]
+    if len({kind.degree for kind in given}) != 1:
+        raise SymtensError("a Hasse diagram needs at least one group, and all in one dimension.")
+    kinds: list[PointClass] = sorted(dict.fromkeys(given), key=size_key)
+    edges = covering_pairs(kinds)
+    x, y = _layout(len(kinds), edges)
+    size = 0.95 * np.ptp(x) + 2, (1.0 if labels else 0.85) * np.ptp(y) + 1
+    ax = axes_for(ax, size)
+    for low, high in edges:
+        ax.plot(x[[low, high]], y[[low, high]], color=MUTED, linewidth=1, zorder=1)
+    for kind, across, up in zip(kinds, x, y):
+        name = kind.schoenflies
+        text = f"${kind.latex}$" + (f"\n{plain(labels[name])}" if labels and name in labels else "")
+        marked = name == highlight
+        box = {
+            "boxstyle": "round,pad=0.3",
+            "fc": WASH if marked else "white",
+            "ec": ACCENT if marked else MUTED,
+            "lw": 1 + marked,
+        }
+        ax.text(across, up, text, ha="center", va="center", color=INK, bbox=box, zorder=2)
+    ax.set(xlim=(x.min() - 0.7, x.max() + 0.7), ylim=(-0.5, y.max() + 0.5))
+    ax.set_axis_off()
+    return ax

@@ -1,0 +1,1 @@
+"""From tensors to their groups: stabilisers, classes, structural tensors, identification."""

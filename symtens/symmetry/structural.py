@@ -1,0 +1,133 @@
+"""Structural tensors: one tensor, or a set of low order, whose symmetry is exactly a group."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from symtens._lazy import sympy
+from symtens.errors import ProofError, SymtensError
+from symtens.exact.arrays import ExactArray
+from symtens.groups.catalogue import standard_structure
+from symtens.groups.classes import PointClass
+from symtens.groups.group import Group, standard_group
+from symtens.groups.matrices import signed_permutations
+from symtens.groups.order import size_key
+from symtens.solve import route
+from symtens.spaces.operators import operator
+from symtens.spaces.space import Space, as_space
+from symtens.spaces.tensor import Tensor
+from symtens.symmetry import isotropy
+from symtens.symmetry.harmonics import Columns
+from symtens.symmetry.search import sparsest_exclusive
+from symtens.symmetry.stabiliser import stabiliser_class
+
+
+class StructuralTensor(Tensor):
+    """A `Tensor` that is proven to have the symmetry of `group`, and no other."""
+
+    __module__ = "symtens"
+
+    def __init__(
+        self, space: Space, values: Mapping[int, sympy.Expr], group: Group, sparsest: bool
+    ) -> None:
+        super().__init__(space, values)
+        self._group, self._sparsest = group, sparsest
+
+    @property
+    def group(self) -> Group:
+        return self._group
+
+    @property
+    def is_proven_sparsest(self) -> bool:
+        """Whether no structural tensor in its space has fewer independent components, for sure."""
+        return self._sparsest
+
+
+def _values(group: Group, space: Space, standard: ExactArray) -> dict[int, sympy.Expr]:
+    """A tensor of the standard frame in the group's own, with coprime integer coefficients."""
+    frame = group._standard_frame
+    turned = (
+        standard if frame == ExactArray.identity(group.degree) else operator(space, frame)(standard)
+    )
+    places = np.flatnonzero(turned.nonzero())
+    common = int(np.gcd.reduce(turned.numerator, axis=None, initial=0)) or 1
+    whole = ExactArray(turned.field, turned.numerator[places], common)
+    sign = whole.item(0).sign() if len(places) else 1
+    return dict(zip(places.tolist(), (whole * sign).expressions()))
+
+
+def _ladder(order: int, degree: int) -> Iterator[Space]:
+    """Spaces of one order, from the totally symmetric one to that of all tensors."""
+    return (as_space(f"V{k}[V{order - k}]", degree) for k in range(order))
+
+
+def _default_space(kind: PointClass) -> Space:
+    """All tensors where the search can afford that, else the most symmetric space that works."""
+    order = isotropy.lowest_order(kind)
+    if order <= 4 or not standard_structure(kind).recipe.spins:
+        return isotropy.polar(order, kind.degree)
+    return next(
+        W for W in _ladder(order, kind.degree) if isotropy.Strata(W).generic_class(kind) == kind
+    )
+
+
+def structural_tensor(group: Group, space: Space | None) -> StructuralTensor:
+    kind = group._ordinary_class("a structural tensor")
+    if space is None:
+        space = _default_space(kind)
+    else:
+        isotropy.require_isotropic(space, "a structural tensor")
+        if (forced := isotropy.Strata(space).generic_class(kind)) != kind:
+            raise SymtensError(
+                f"{space} holds no structural tensor of {kind.schoenflies}: at order {space.order} "
+                f"this space forces the larger group {forced.schoenflies}. The lowest order that "
+                f"works is {isotropy.lowest_order(kind)}; leave out the space to get such a tensor."
+            )
+    vector, proven = sparsest_exclusive(kind, space)
+    proven = proven and bool(signed_permutations(group._standard_frame))
+    return StructuralTensor(space, _values(group, space, vector), group, proven)
+
+
+def _invariants(kind: PointClass, order: int) -> Iterator[Columns]:
+    """Basis tensors up to an order: low orders and symmetric ones first, then sparse ones."""
+    for n in range(1, order + 1):
+        spaces = (
+            [as_space(text, kind.degree) for text in ("[V2]", "{V2}")]
+            if n == 2
+            else _ladder(n, kind.degree)
+        )
+        for position, space in enumerate(spaces):
+            if position > 2:  # three free indices already reach the two highest harmonic orders
+                break
+            rows = route.invariants(standard_group(kind), space).rows()
+            vectors = sorted(ExactArray(rows.field, rows.dense()), key=lambda v: v.nonzero().sum())
+            yield from (Columns(space, vector[:, None]) for vector in vectors)
+
+
+def structural_set(group: Group, max_order: int) -> tuple[Tensor, ...]:
+    kind = group._ordinary_class("a set of structural tensors")
+    order = isotropy.lowest_set_order(kind)
+    if order > max_order:
+        forced = isotropy.common_class(kind, max_order)
+        raise SymtensError(
+            f"no set of tensors up to order {max_order} characterises {kind.schoenflies}: all its "
+            f"invariants of those orders share the larger group {forced.schoenflies}. "
+            f"The lowest max_order that works is {order}."
+        )
+    chosen: list[Columns] = []
+    reached = isotropy.common_class(kind, 0)
+    for candidate in _invariants(kind, order) if reached != kind else ():
+        if size_key(smaller := stabiliser_class([*chosen, candidate])) < size_key(reached):
+            chosen.append(candidate)
+            if (reached := smaller) == kind:
+                break
+    if reached != kind:
+        raise ProofError("the invariants do not reach the group that their characters promise")
+    for position in reversed(range(len(chosen))):
+        if (fewer := chosen[:position] + chosen[position + 1 :]) and stabiliser_class(
+            fewer
+        ) == kind:
+            chosen = fewer
+    return tuple(Tensor(space, _values(group, space, vector[:, 0])) for space, vector in chosen)
