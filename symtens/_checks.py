@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
-import math
-import numbers
 import textwrap
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -13,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from symtens._lazy import optional
-from symtens.errors import SymtensError, quoted, whole_number
+from symtens.errors import SymtensError, positive_number, whole_number
 from symtens.exact.integers import Array
 from symtens.groups.group import Group
 from symtens.groups.structure import Element
@@ -76,11 +74,6 @@ def _numbers(array: Array) -> object:
     return np.vectorize(lambda x: float(f"{x:.10g}") + 0.0)(array).tolist()
 
 
-def _positive(what: str, value: object) -> None:
-    if not isinstance(value, numbers.Real) or not 0 < float(value) < math.inf:
-        raise SymtensError(f"{what} must be a positive number, not {quoted(value)}.")
-
-
 def check_symmetry(
     function: Callable[..., Any],
     group: Group,
@@ -93,8 +86,8 @@ def check_symmetry(
     """The generators suffice: a function that respects them everywhere respects their products."""
     __tracebackhide__ = True
     hypothesis = optional("hypothesis", "test")
-    _positive("scale", scale)
-    _positive("rtol", 1 if rtol is None else rtol)
+    positive_number("scale", scale)
+    positive_number("rtol", 1 if rtol is None else rtol)
     charts = [Chart(space) for space in spaces]
     for chart in charts:
         chart.require_preserved(group)

@@ -3,15 +3,29 @@
 from __future__ import annotations
 
 import dataclasses
+import os
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from symtens._files import PathLike
 from symtens._limits import limits
 from symtens._parallel import checked_executor, mapped
-from symtens.errors import SymtensError, TooLargeError, choice, quoted, whole_number
+from symtens.errors import (
+    SymtensError,
+    TooLargeError,
+    choice,
+    positive_number,
+    quoted,
+    whole_number,
+)
+from symtens.exact.integers import Array
+from symtens.exact.symbolic import float_array
+from symtens.formats import crystals, export, saving
+from symtens.groups.approximate import standardized
+from symtens.groups.generation import read_generators
 from symtens.groups.group import Group, as_group, standard_group
 from symtens.groups.matrices import reflection, rotation
 from symtens.series.expansions import ALGEBRAS
@@ -19,6 +33,7 @@ from symtens.series.hilbert import HilbertSeries
 from symtens.solve import route
 from symtens.solve.backends import BACKENDS, require_device
 from symtens.solve.basis import Basis
+from symtens.spaces import conversion
 from symtens.spaces.space import Space, as_space
 from symtens.spaces.tensor import Tensor, as_tensor
 from symtens.symmetry import isotropy, stabiliser, structural
@@ -30,45 +45,56 @@ __all__ = [
     "HilbertSeries",
     "Space",
     "StructuralTensor",
+    "Standardized",
     "SymtensError",
     "Tensor",
     "TooLargeError",
     "basis",
+    "code",
     "dimension",
+    "from_voigt",
     "group",
     "hilbert_series",
+    "latex",
     "limits",
+    "load",
     "reflection",
     "rotation",
+    "save",
     "space",
+    "standardize",
     "structural_set",
     "structural_tensor",
     "symmetry_classes",
     "symmetry_group",
     "table",
     "tensor",
+    "to_voigt",
 ]
 
-GroupLike = Group | str | Sequence[Any]
+GroupLike = Group | str | os.PathLike[str] | Sequence[Any]
 SpaceLike = Space | str
 
 
 def group(
-    name_or_matrices: GroupLike,
+    name_or_matrices: GroupLike | None = None,
     *,
     d: int | None = None,
+    space_group: int | str | None = None,
     time_reversals: Sequence[bool] | None = None,
 ) -> Group:
-    """A group, by name or from generators.
+    """A group: by name, from generators, from a space group or from a crystal structure.
 
     Parameters
     ----------
     name_or_matrices
         A Schoenflies, Hermann-Mauguin or mechanics name; or square matrices whose entries are
         integers, fractions, real algebraic SymPy numbers, text such as ``"sqrt(3)/2"``, or floats
-        near simple exact values.
+        near simple exact values. A ``pathlib.Path`` or a structure goes through `standardize`.
     d
         The dimension, where a name has more than one: ``group("D4", d=2)``.
+    space_group
+        A number or a symbol, in place of a name. The group has its Hermann-Mauguin frame.
     time_reversals
         For each generator, whether it is combined with time reversal.
 
@@ -79,7 +105,47 @@ def group(
     >>> symtens.group([[[-0.5, -0.866], [0.866, -0.5]], [[1, 0], [0, -1]]]).schoenflies
     'D3'
     """
+    if (name_or_matrices is None) == (space_group is None):
+        raise SymtensError("give a name or matrices, or else space_group, as in group('D3d').")
+    if space_group is not None:
+        name_or_matrices = crystals.of_space_group(space_group)
+    elif crystals.is_structure(name_or_matrices):
+        name_or_matrices = standardize(name_or_matrices).group
     return as_group(name_or_matrices, d, time_reversals)
+
+
+class Standardized(NamedTuple):
+    """An exact group, and the rotation (in floats) from the user's frame to the group's."""
+
+    group: Group
+    rotation: Array
+
+
+def standardize(source: Any, *, tol: float | None = None) -> Standardized:
+    """The exact group of a crystal structure, or of float matrices in any frame.
+
+    A vector ``v`` of your frame is ``rotation @ v`` in the group's. That is the Hermann-Mauguin
+    frame for a structure, and the Schoenflies frame for matrices.
+
+    Parameters
+    ----------
+    source
+        The path of a CIF or POSCAR file, a pymatgen or ASE structure (these need the extra
+        ``crystal``), or orthogonal matrices that generate a finite group.
+    tol
+        For a structure, in ångströms (0.01). For matrices, the error in an entry (0.002).
+
+    Examples
+    --------
+    >>> G, rotation = symtens.standardize([[[0.28, 0, 0.96], [0, -1, 0], [0.96, 0, -0.28]]])
+    >>> G, (rotation @ [0.8, 0, 0.6]).round(6) + 0
+    (group('C2'), array([0., 0., 1.]))
+    """
+    tol = None if tol is None else positive_number("tol", tol)
+    if isinstance(source, str) or crystals.is_structure(source):
+        return Standardized(*crystals.of_structure(source, tol or 0.01))
+    matrices = float_array(read_generators(source, None), "the generators")
+    return Standardized(*standardized(matrices, tol or 0.002))
 
 
 def space(text: SpaceLike, *, d: int = 3) -> Space:
@@ -115,7 +181,7 @@ def tensor(array: Any, space: SpaceLike | None = None) -> Tensor:
 def _with_spaces(G: GroupLike, spaces: Sequence[SpaceLike]) -> tuple[Group, list[Space]]:
     """A name takes its dimension from a `Space`, and text for a space takes it from the group."""
     degree = next((W.degree for W in spaces if isinstance(W, Space)), None)
-    found = as_group(G, degree if isinstance(G, str) else None)
+    found = group(G, d=degree if isinstance(G, str) else None)
     return found, [as_space(W, found.degree) for W in spaces]
 
 
@@ -273,7 +339,7 @@ def structural_tensor(G: GroupLike, W: SpaceLike | None = None) -> StructuralTen
     >>> T.components(), T.is_proven_sparsest
     ({(0, 0, 0, 0): 1, (1, 1, 1, 1): 1}, True)
     """
-    return structural.structural_tensor(*((as_group(G), None) if W is None else _pair(G, W)))
+    return structural.structural_tensor(*((group(G), None) if W is None else _pair(G, W)))
 
 
 def structural_set(G: GroupLike, *, max_order: int = 2) -> tuple[Tensor, ...]:
@@ -284,7 +350,7 @@ def structural_set(G: GroupLike, *, max_order: int = 2) -> tuple[Tensor, ...]:
     >>> symtens.structural_set("C2v")
     (tensor({(2,): 1}, space('V')), tensor({(0, 0): 1}, space('[V2]')))
     """
-    return structural.structural_set(as_group(G), whole_number("max_order", max_order))
+    return structural.structural_set(group(G), whole_number("max_order", max_order))
 
 
 def symmetry_classes(W: SpaceLike) -> tuple[Group, ...]:
@@ -298,3 +364,96 @@ def symmetry_classes(W: SpaceLike) -> tuple[Group, ...]:
     within = as_space(W)
     isotropy.require_isotropic(within, "symmetry_classes")
     return tuple(map(standard_group, isotropy.Strata(within).classes()))
+
+
+def to_voigt(
+    array: Any, W: SpaceLike, *, doubled: Sequence[int] | None = None, mandel: bool = False
+) -> Any:
+    """The Voigt form of a full array, with the factors of the property ``W``.
+
+    Floats, or a stack of them, give a NumPy array. Exact input gives SymPy. ``doubled`` overrides
+    the factors as in `Tensor.voigt`, and ``mandel`` asks for the Mandel form.
+
+    >>> symtens.to_voigt([[1.0, 0.5, 0], [0.5, 0, 0], [0, 0, 0]], "strain")
+    array([1., 0., 0., 0., 0., 1.])
+    """
+    return conversion.to_voigt(array, as_space(W), doubled, mandel)
+
+
+def from_voigt(
+    array: Any, W: SpaceLike, *, doubled: Sequence[int] | None = None, mandel: bool = False
+) -> Any:
+    """The inverse of `to_voigt`. Exact input gives a `Tensor`.
+
+    >>> symtens.from_voigt([1, 0, 0, 0, 0, 1], "strain").components()
+    {(0, 0): 1, (0, 1): 1/2}
+    """
+    return conversion.from_voigt(array, as_space(W), doubled, mandel)
+
+
+def latex(
+    obj: Any,
+    style: str | None = None,
+    *,
+    symbol: str | None = None,
+    doubled: Sequence[int] | None = None,
+) -> str:
+    r"""A result as a LaTeX display, ready to paste. It needs the package amsmath.
+
+    Parameters
+    ----------
+    style
+        For a tensor or a basis: ``"voigt"``, ``"mandel"``, ``"table"``, ``"relations"``,
+        ``"dyads"`` or ``"delta"``. By default a matrix where one fits, else relations.
+    symbol
+        The letter that names the result.
+    doubled
+        Overrides the Voigt factors, as in `Tensor.voigt`.
+
+    Examples
+    --------
+    >>> print(symtens.latex(symtens.basis("O(3)", "[V2]"), "delta"))
+    % Group: O(3) (infinfm), continuous, no special direction
+    % Space: [V2]
+    % Dimension: 1
+    \begin{align*}
+    c_{ij} &= c_{11}\,\delta_{ij}
+    \end{align*}
+    """
+    return export.latex(obj, style, symbol, doubled)
+
+
+def code(
+    obj: Any,
+    language: str = "numpy",
+    *,
+    name: str | None = None,
+    voigt: bool = False,
+    symbol: str | None = None,
+    doubled: Sequence[int] | None = None,
+) -> str:
+    """Source code in ``"numpy"``, ``"c"`` or ``"fortran"`` that fills a tensor from its constants.
+
+    ``name`` names the function. With ``voigt`` it fills the Voigt array, not the full one.
+
+    >>> print(symtens.code(symtens.basis("Cinfv", "pyroelectricity"), "c"))
+    // Generated by symtens.
+    ...
+    void pyroelectricity(const double constants[1], double out[3])
+    {
+        const double p3 = constants[0];
+        memset(out, 0, 3 * sizeof(double));
+        out[2] = p3;
+    }
+    """
+    return export.code(obj, language, name, voigt, symbol, doubled)
+
+
+def save(obj: Any, path: PathLike) -> None:
+    """Write a result, or a list of them, as exact and versioned JSON. The write is atomic."""
+    saving.save(obj, path)
+
+
+def load(path: PathLike) -> Any:
+    """Read what `save` wrote. A basis or a structural tensor is proven again."""
+    return saving.load(path)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import math
 import numbers
 from collections.abc import Iterable
 
@@ -62,3 +63,13 @@ def whole_number(what: str, value: object, least: int = 0) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise SymtensError(f"{what} must be an integer of at least {least}, not {quoted(value)}.")
     return int(value)
+
+
+def positive_number(what: str, value: object) -> float:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, numbers.Real)
+        or not 0 < float(value) < math.inf
+    ):
+        raise SymtensError(f"{what} must be a positive number, not {quoted(value)}.")
+    return float(value)

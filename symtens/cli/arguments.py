@@ -11,7 +11,7 @@ from symtens import __version__
 from symtens.errors import SymtensError, quoted
 
 _LIMITS = ("memory", "order", "degree", "group_order", "field_degree")
-_GROUP = "a name such as D3d, -3m or cubic; see `symtens groups`"
+_GROUP = "a name such as D3d, -3m or cubic (see `symtens groups`), or a CIF or POSCAR file"
 _SPACE = "a Jahn symbol such as '[[V2]2]', a formula such as ijk=ikj, or a property's name"
 
 
@@ -53,6 +53,12 @@ def _command(commands: Any, name: str, summary: str, example: str) -> argparse.A
 def _group_and_space(parser: argparse.ArgumentParser, **space: Any) -> None:
     parser.add_argument("group", metavar="GROUP", type=str.strip, help=_GROUP)
     parser.add_argument("space", metavar="SPACE", type=str.strip, help=_SPACE, **space)
+    parser.add_argument(
+        "--space-group", action="store_true", help="GROUP is a space group, such as 194 or P6_3/mmc"
+    )
+    parser.add_argument(
+        "--symprec", type=float, metavar="ANGSTROM", help="the tolerance for a structure (0.01)"
+    )
     _degree(parser)
 
 
@@ -66,6 +72,21 @@ def _output(parser: argparse.ArgumentParser, *formats: str) -> None:
     parser.set_defaults(formats=formats)
 
 
+def _tensor_output(parser: argparse.ArgumentParser) -> None:
+    _output(parser, "text", "latex", "json", "numpy", "c", "fortran")
+    parser.add_argument(
+        "--style", help="for LaTeX: voigt, mandel, table, relations, dyads or delta"
+    )
+    parser.add_argument("--symbol", help="the letter that names the components")
+    parser.add_argument("--voigt", action="store_true", help="generated code fills the Voigt array")
+
+
+def _figure(parser: argparse.ArgumentParser, what: str) -> None:
+    parser.add_argument(
+        "--plot", metavar="FILE", help=f"draw {what} into a .png, .pdf or .svg file"
+    )
+
+
 def _parser() -> _Parser:
     parser = _Parser(prog="symtens", description="Exact tensors with symmetry.")
     parser.add_argument("--version", action="version", version=f"symtens {__version__}")
@@ -75,7 +96,18 @@ def _parser() -> _Parser:
     _group_and_space(basis)
     basis.add_argument("--method", default="auto", help="auto, svd, lobpcg, randomized or exact")
     basis.add_argument("--backend", default="auto", help="auto, numpy or cupy")
-    basis.add_argument("--symbol", help="the letter that names the constants")
+    basis.add_argument(
+        "--values", nargs="+", metavar="NAME=X", help="complete the tensor: c11=63 c12=38"
+    )
+    basis.add_argument(
+        "--doubled",
+        type=int,
+        nargs="*",
+        metavar="K",
+        help="the Voigt indices, from 1, whose shears gain a factor of 2",
+    )
+    _tensor_output(basis)
+    _figure(basis, "Nye's diagram")
 
     _group_and_space(_command(commands, "dim", "the number of invariant tensors", "Oh V100"))
 
@@ -87,11 +119,15 @@ def _parser() -> _Parser:
     )
     series.add_argument("--terms", type=int, default=11, metavar="N", help="coefficients to list")
 
+    _output(series, "text", "latex", "json")
+
     structural = _command(commands, "structural", "a tensor with exactly a group's symmetry", "D6h")
     _group_and_space(structural, nargs="?")
     structural.add_argument(
         "--set", type=int, metavar="ORDER", help="give a set of tensors up to this order"
     )
+
+    _tensor_output(structural)
 
     classes = _command(
         commands, "classes", "the classes that a space's tensors can have", "elasticity"
@@ -99,6 +135,7 @@ def _parser() -> _Parser:
     classes.add_argument("space", metavar="SPACE", type=str.strip, help=_SPACE)
     _degree(classes)
     _output(classes, "text", "csv", "latex")
+    _figure(classes, "the Hasse diagram")
 
     table = _command(
         commands, "table", "the counts for many groups and spaces", "V2 V4 -g curie -3m"
@@ -110,13 +147,17 @@ def _parser() -> _Parser:
         nargs="+",
         metavar="GROUP",
         type=str.strip,
-        help="names, or the lists crystallographic (the default), curie, mechanics and planar",
+        help="names, or crystallographic (the default), curie, magnetic, mechanics or planar",
     )
     _degree(table)
     table.add_argument("--jobs", type=int, default=1, metavar="N", help="processes to use")
     _output(table, "text", "csv", "latex")
 
-    _command(commands, "groups", "the names of groups", "")
+    groups = _command(commands, "groups", "the names of groups", "magnetic")
+    groups.add_argument(
+        "kind", nargs="?", choices=["magnetic"], help="list the 122 magnetic groups"
+    )
+    _command(commands, "properties", "the names of physical properties", "")
     return parser
 
 

@@ -1,72 +1,116 @@
-"""One function for each command. Each imports only what it uses."""
+"""One function for each command."""
 
 from __future__ import annotations
 
 import os
 import sys
 from argparse import Namespace
+from concurrent import futures
 from contextlib import nullcontext
 
-from symtens import api
-from symtens.cli.output import chosen_format, emit
-from symtens.errors import whole_number
+from symtens import api, plot
+from symtens.cli.output import chosen_format, emit, emit_result, on_screen
+from symtens.errors import SymtensError, quoted, whole_number
+from symtens.formats import text
+from symtens.formats.entries import naming_for
+from symtens.formats.series import series_text
+from symtens.formats.tables import table_as
+from symtens.formats.text import aligned_rows, wrapped
 from symtens.groups import catalogue
+from symtens.groups.magnetic import magnetic_symbols
+from symtens.plot.canvas import save_figure
+from symtens.spaces.properties import PROPERTIES
+
+
+def _group(options: Namespace) -> api.Group:
+    """A name wins over a file of that name."""
+    if options.space_group:
+        return api.group(space_group=options.group, d=options.d)
+    try:
+        return api.group(options.group, d=options.d)
+    except SymtensError:
+        if not (os.path.isfile(options.group) or options.group.lower().endswith((".cif", "car"))):
+            raise
+    group, rotation = api.standardize(options.group, tol=options.symprec)
+    rows = aligned_rows([[f"{x:.6f}" for x in row] for row in rotation.round(6) + 0])
+    print(
+        f"{options.group} has the point group {group._name}. The rotation from its Cartesian",
+        file=sys.stderr,
+    )
+    print(f"frame to the frame of the result is:\n{rows}\n", file=sys.stderr)
+    return group
 
 
 def dim(options: Namespace) -> None:
-    print(api.dimension(api.group(options.group, d=options.d), options.space))
+    print(api.dimension(_group(options), options.space))
+
+
+def _values(words: list[str]) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for word in words:
+        name, equals, value = word.partition("=")
+        if not equals or values.setdefault(name.strip(), value) != value:
+            raise SymtensError(
+                f"{quoted(word)} is not NAME=VALUE, or repeats a name. Write c11=63."
+            )
+    return values
 
 
 def basis(options: Namespace) -> None:
-    from symtens.formats.text import basis_text
-    from symtens.spaces.naming import Naming
-
-    group = api.group(options.group, d=options.d)
-    found = api.basis(group, options.space, method=options.method, backend=options.backend)
-    print(basis_text(found, Naming.of(found.space, options.symbol), abridge=sys.stdout.isatty()))
+    found = api.basis(
+        _group(options), options.space, method=options.method, backend=options.backend
+    )
+    if options.doubled is not None:
+        options.doubled = [k - 1 for k in options.doubled]
+    naming = naming_for(found, options.symbol, options.doubled)
+    if options.plot:
+        save_figure(plot.nye_diagram(found), options.plot)
+    if not options.values:
+        emit_result(options, found, lambda: text.basis_text(found, naming, on_screen(options)))
+        return
+    tensor = found.complete(_values(options.values), doubled=options.doubled)
+    fields = {"Group": found.group, "Space": text.space_text(found.space)}
+    emit_result(options, tensor, lambda: text.headed(fields, text.tensor_text(tensor, naming)))
 
 
 def series(options: Namespace) -> None:
-    from symtens.formats.series import series_text
-
-    group = api.group(options.group, d=options.d)
     found = api.hilbert_series(
-        group, options.space, algebra=options.algebra, covariant=options.covariant
+        _group(options), options.space, algebra=options.algebra, covariant=options.covariant
     )
-    print(series_text(found, options.terms))
+    emit_result(options, found, lambda: series_text(found, options.terms))
 
 
 def structural(options: Namespace) -> None:
-    from symtens.formats.text import structural_text
-
-    group = api.group(options.group, d=options.d)
+    group = _group(options)
     if options.set is None:
-        print(structural_text(group, [api.structural_tensor(group, options.space)]))
+        tensor = api.structural_tensor(group, options.space)
+        emit_result(options, tensor, lambda: text.structural_text(group, [tensor], options.symbol))
+    elif options.space is None:
+        tensors = api.structural_set(group, max_order=options.set)
+        emit_result(options, tensors, lambda: text.structural_text(group, tensors, options.symbol))
     else:
-        print(structural_text(group, api.structural_set(group, max_order=options.set)))
+        raise SymtensError("a set has tensors of several spaces. Leave out SPACE or --set.")
 
 
 def classes(options: Namespace) -> None:
-    from symtens.formats.tables import table_as
-
     space = api.space(options.space, d=3 if options.d is None else options.d)
     rows: list[list[object]] = [["class", "Hermann-Mauguin", "dimension"]]
-    for G in api.symmetry_classes(space):
-        rows.append([G.schoenflies, G.hermann_mauguin, api.dimension(G, space)])
+    found = api.symmetry_classes(space)
+    rows += [[G.schoenflies, G.hermann_mauguin, api.dimension(G, space)] for G in found]
+    if options.plot:
+        labels = {str(name): count for name, _, count in rows[1:]}
+        save_figure(plot.hasse_diagram(found, labels=labels), options.plot)
     emit(options, table_as(rows, chosen_format(options), left=2))
 
 
 def table(options: Namespace) -> None:
-    from concurrent.futures import ProcessPoolExecutor
-
-    from symtens.formats.tables import table_as
-
     words = options.groups or ["planar" if options.d == 2 else "crystallographic"]
-    names = [name for word in words for name in catalogue.LISTS.get(word.lower(), [word])]
+    lists = {**catalogue.LISTS, "magnetic": magnetic_symbols()}
+    names = [name for word in words for name in lists.get(word.lower(), [word])]
     found = [api.group(name, d=options.d or (2 if "planar" in words else None)) for name in names]
     jobs = whole_number("--jobs", options.jobs, 1)
     with (
-        ProcessPoolExecutor(min(jobs, os.cpu_count() or 1))
+        futures.ProcessPoolExecutor(min(jobs, os.cpu_count() or 1))
         if jobs > 1
         else nullcontext() as executor
     ):
@@ -75,9 +119,21 @@ def table(options: Namespace) -> None:
     emit(options, table_as(rows, chosen_format(options)))
 
 
-def groups(options: Namespace) -> None:
-    from symtens.formats.text import aligned_rows, wrapped
+def properties(options: Namespace) -> None:
+    rows = [["name", "symbol", "space", "doubled Voigt indices", "meaning"]]
+    for name, space, symbol, meaning, doubled in PROPERTIES:
+        rows.append([name, symbol, space, " ".join(str(k + 1) for k in doubled) or "-", meaning])
+    print(aligned_rows(rows, left=5))
 
+
+def groups(options: Namespace) -> None:
+    if options.kind == "magnetic":
+        listed = (
+            [symbol, api.group(symbol).order, api.group(symbol).orientation]
+            for symbol in magnetic_symbols()
+        )
+        print(aligned_rows([["symbol", "order", "axes"], *listed], left=3))
+        return
     sections = {
         "Crystallographic": (catalogue.CRYSTALLOGRAPHIC, 3),
         "Icosahedral": (catalogue.ICOSAHEDRAL, 3),
@@ -98,6 +154,7 @@ def groups(options: Namespace) -> None:
         "For any n and d: Cn, Cnv, Cnh, S2n, Dn, Dnd, Dnh, SO(d), O(d).",
         f"Mechanics: {mechanics}.",
         f"Tables of Patel et al.: karafillis:NAME and zheng:NAME, for {rows_of_tables}.",
+        "Primes mark time reversal: `symtens groups magnetic` lists those groups.",
         "A Hermann-Mauguin symbol sets its own frame: 2/m has its axis along y, and 112/m along z.",
     ):
         print(wrapped(line))

@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+from collections.abc import Callable
 from fractions import Fraction
+from typing import Any
 
 import flint
 
@@ -50,6 +52,40 @@ def _digits(value: sympy.Expr) -> float:
     if value.is_Pow and value.exp.is_Rational:
         return (_digits(value.base) + 0.3) * max(1, min(abs(value.exp.p) // value.exp.q, 10**9))
     return sum(map(_digits, value.args)) + 0.3
+
+
+def checked_power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+    """This and the next two refuse what would keep SymPy busy for long."""
+    if not exponent.is_Rational or exponent.q > 64:
+        raise SymtensError("an exponent must be a simple fraction")
+    size = _digits(base)
+    if abs(exponent.p) > 10**5 or (base.is_number and size * abs(exponent.p) > MAX_DIGITS):
+        raise SymtensError("the power is too large")
+    if exponent.q > 1 and (base.is_Rational or base.is_Mul) and size > MAX_RADICAND_DIGITS:
+        raise SymtensError("the number under a root is too long")
+    if base == 0 and exponent < 0:
+        raise SymtensError("it divides by zero")
+    return base**exponent
+
+
+def checked_call(function: str, argument: sympy.Expr) -> sympy.Expr:
+    if function in ("sqrt", "cbrt"):
+        return checked_power(argument, sympy.Rational(1, 2 if function == "sqrt" else 3))
+    # SymPy's sign tests take exponential time in the depth of nested functions.
+    inner = argument.atoms(sympy.Function)
+    if _digits(argument) > 50 or any(call.args[0].has(sympy.Function) for call in inner):
+        raise SymtensError(f"the argument of {function} is too involved")
+    return getattr(sympy, function)(argument)
+
+
+def checked_root(coefficients: list[int], index: int) -> sympy.Expr:
+    """A real root of the polynomial with these coefficients, lowest first."""
+    polynomial = flint.fmpz_poly(coefficients)
+    factors = polynomial.factor()[1] if polynomial.degree() < 200 else []
+    irreducible = len(factors) == 1 and factors[0][1] == 1
+    if not irreducible or not 0 <= index < len(real_roots(tuple(coefficients), 64)):
+        raise SymtensError("the polynomial must be irreducible, and have that many real roots")
+    return sympy.CRootOf(sympy.Poly(coefficients[::-1], sympy.Symbol("x")), index)
 
 
 class _Parser:
@@ -109,17 +145,16 @@ class _Parser:
         if sign := self.take("+", "-"):
             return self.signed(depth + 1) * (1 if sign == "+" else -1)
         base = self.atom(depth)
-        return self.power(base, self.signed(depth + 1)) if self.take("^", "**") else base
+        if not self.take("^", "**"):
+            return base
+        return self.checked(checked_power, base, self.signed(depth + 1))
 
-    def power(self, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
-        if not exponent.is_Rational or exponent.q > 64:
-            raise self.error("an exponent must be a simple fraction")
-        size = _digits(base)
-        if abs(exponent.p) > 10**5 or size * abs(exponent.p) > MAX_DIGITS:
-            raise self.error("the power is too large")
-        if exponent.q > 1 and size > MAX_RADICAND_DIGITS:
-            raise self.error("the number under a root is too long")
-        return self.bounded(base**exponent)
+    def checked(self, build: Callable[..., sympy.Expr], *arguments: Any) -> sympy.Expr:
+        try:
+            value = build(*arguments)
+        except SymtensError as error:
+            raise self.error(str(error)) from None
+        return self.bounded(value)
 
     def atom(self, depth: int) -> sympy.Expr:
         if depth > MAX_DEPTH:
@@ -136,7 +171,7 @@ class _Parser:
         if self.take("CRootOf"):
             return self.polynomial_root()
         if function := self.take(*_FUNCTIONS):
-            return self.call(function, self.atom(depth + 1))
+            return self.checked(checked_call, function, self.atom(depth + 1))
         if not self.take("("):
             raise self.error(f"{quoted(token)} is not expected" if token else "a number is missing")
         value = self.sum(depth + 1)
@@ -159,18 +194,4 @@ class _Parser:
         coefficients = [0] * 100
         for sign, factor, x, power, constant in re.findall(term, whole["terms"]):
             coefficients[int(power or bool(x))] += int(sign + (factor or constant or "1"))
-        polynomial, index = flint.fmpz_poly(coefficients), int(whole["index"])
-        factors = polynomial.factor()[1]
-        irreducible = len(factors) == 1 and factors[0][1] == 1
-        if not irreducible or index >= len(real_roots(tuple(coefficients), 64)):
-            raise self.error("the polynomial must be irreducible, and have that many real roots")
-        return sympy.CRootOf(sympy.Poly(coefficients[::-1], sympy.Symbol("x")), index)
-
-    def call(self, function: str, argument: sympy.Expr) -> sympy.Expr:
-        if function in ("sqrt", "cbrt"):
-            return self.power(argument, sympy.Rational(1, 2 if function == "sqrt" else 3))
-        # SymPy's sign tests take exponential time in the depth of nested functions.
-        inner = argument.atoms(sympy.Function)
-        if _digits(argument) > 50 or any(call.args[0].has(sympy.Function) for call in inner):
-            raise self.error(f"the argument of {function} is too involved")
-        return self.bounded(getattr(sympy, function)(argument))
+        return self.checked(checked_root, coefficients, int(whole["index"]))

@@ -79,6 +79,36 @@ def expressions(values: Any, what: str) -> Array:
     return result.reshape(array.shape)
 
 
+def exact_or_floats(values: Any, what: str) -> Array:
+    """A user's array as expressions or, if it holds any float, as finite floats."""
+    array = object_array(values, what)
+    if array.dtype.kind != "f":
+        if not has_floats(array := expressions(array, what)):
+            return array
+        if not all(entry.is_real and entry.is_number for entry in array.ravel()):
+            raise SymtensError(f"{what} mixes floats with symbols. Make the floats exact.")
+    if not np.isfinite(floats := array.astype(float)).all():
+        place = np.argwhere(~np.isfinite(floats))[0].tolist()
+        raise SymtensError(
+            f"{what} holds NaN or infinity, at {place}. Give a value for every entry."
+        )
+    return floats
+
+
+def float_array(values: Any, what: str) -> Array:
+    array = object_array(values, what)
+    array = exact_or_floats(array.astype(float) if array.dtype.kind in "iu" else array, what)
+    if array.dtype == object and not all(
+        entry.is_real and entry.is_number for entry in array.ravel()
+    ):
+        raise SymtensError(f"{what} holds symbols or complex numbers. Give real values.")
+    return exact_or_floats(array.astype(float), what)
+
+
+def to_float(value: sympy.Expr) -> float:
+    return float(value if value.is_Rational else value.evalf(20, maxn=5000))
+
+
 def has_floats(array: Array) -> bool:
     return any(not entry.is_Rational and entry.has(sympy.Float) for entry in array.ravel())
 

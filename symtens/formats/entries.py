@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symtens._lazy import sympy
+from symtens.solve.basis import Basis
 from symtens.solve.constants import Constants
 from symtens.spaces.coordinates import all_indices, locate
 from symtens.spaces.naming import Naming
@@ -18,6 +19,14 @@ from symtens.spaces.tensor import Tensor
 
 # Pairs of a constant's number and its coefficient. The number None marks a plain value.
 Form = tuple[tuple[int | None, "sympy.Expr"], ...]
+
+
+def naming_for(
+    source: Tensor | Basis, symbol: str | None = None, doubled: Sequence[int] | None = None
+) -> Naming:
+    """A lone tensor that is no physical property is called T."""
+    plain = isinstance(source, Tensor) and symbol is None and not source.space.name
+    return Naming.of(source.space, "T" if plain else symbol, doubled)
 
 
 def scaled(form: Form, factor: sympy.Expr | int) -> Form:
@@ -142,10 +151,10 @@ def joined(terms: Sequence[Term]) -> str:
     return "0" if not terms else text[2:] if text[0] == "+" else f"-{text[2:]}"
 
 
-def convention(naming: Naming) -> str | None:
+def convention(naming: Naming, always: bool = False) -> str | None:
     """How the Voigt indices are to be read, if any are shown."""
     layout = naming.layout
-    if naming.space.order <= 2 or not layout.has_pairs:
+    if (naming.space.order <= 2 and not always) or not layout.has_pairs:
         return None
     pairs = dataclasses.replace(layout, widths=(2,)).full_indices().tolist()
     order = ", ".join(f"{i + 1}{j + 1}" for i, j in pairs)

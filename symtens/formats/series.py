@@ -6,6 +6,15 @@ from collections.abc import Sequence
 
 from symtens.formats.entries import Term, joined
 from symtens.formats.text import headed, space_text, wrapped
+from symtens.formats.typesetting import (
+    LINE_WIDTH,
+    bracketed,
+    equation,
+    name_latex,
+    signed,
+    symbol_latex,
+    width,
+)
 from symtens.series.hilbert import HilbertSeries
 from symtens.series.polynomials import Terms
 from symtens.series.presentation import Factors, Quotient
@@ -53,6 +62,62 @@ class Notation:
         text = self.times.join(top) or "1"
         bottom = self.factors(constant.denominator, below)
         return Term(constant < 0, self.fraction(text, bottom) if bottom else text)
+
+
+class _Latex(Notation):
+    times = " "
+
+    def power(self, base: str, exponent: int) -> str:
+        return base if exponent == 1 else f"{base}^{{{exponent}}}"
+
+    def root(self, radicand: str) -> str:
+        return rf"\sqrt{{{radicand}}}"
+
+    def fraction(self, above: str, below: list[str]) -> str:
+        if above.count("(") == 1 and above[0] == "(" and above[-1] == ")":
+            above = above[1:-1]
+        return rf"\frac{{{above}}}{{{' '.join(below)}}}"
+
+    def pieces(self, constant: int, factors: Factors) -> list[str]:
+        """A product, in the pieces between which a line may break."""
+        if constant == 1 and len(factors) == 1 and factors[0][1] == 1:
+            return signed(self.terms(factors[0][0]))
+        result = [str(constant)] * (constant != 1 or not factors)
+        for polynomial, exponent in factors:
+            inner = signed(self.terms(polynomial))
+            if len(inner) > 2:
+                result += bracketed(inner, after=self.power("", exponent))
+            else:
+                result += self.factors(1, ((polynomial, exponent),))
+        return result
+
+
+def series_rows(series: HilbertSeries, symbol: str) -> list[str]:
+    """A fraction too long for a line becomes N / D, with both written out below it."""
+    notation = _Latex([name_latex(name) for name in series._names])
+    left = f"{symbol_latex(symbol)}({', '.join(notation.names)})"
+    if not series.has_closed_form:
+        first = tuple(((k,), c) for k, c in enumerate(series.coefficients(11)) if c)
+        pieces = [*signed(_Latex(["t"]).terms(first)), r"+ \cdots"]
+        left = f"{symbol_latex(symbol)}({', '.join('t' * len(series.spaces))})"
+        return [*equation(left, pieces), r"&\quad \text{(no closed form is known)}"]
+    terms, below_it = [], []
+    for k, quotient in enumerate(series._quotients, 1):
+        constant, above, below, radicand = quotient
+        top, bottom = (
+            notation.pieces(abs(constant.numerator), above),
+            notation.pieces(constant.denominator, below),
+        )
+        if bottom == ["1"] and len(series._quotients) == 1:
+            return equation(left, top)
+        if max(width(" ".join(top)), width(" ".join(bottom))) < LINE_WIDTH - 10:
+            terms.append(notation.quotient(quotient))
+            continue
+        N, D = (f"{letter}_{{{k}}}" if len(series._quotients) > 1 else letter for letter in "ND")
+        root = notation.root(joined(notation.terms(radicand))) if radicand else ""
+        terms.append(Term(constant < 0, notation.fraction(N + root, [D])))
+        below_it += equation(N, top) + equation(D, bottom)
+    return equation(left, signed(terms)) + below_it
 
 
 def description(series: HilbertSeries) -> dict[str, object]:

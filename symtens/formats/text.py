@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from symtens.formats.entries import Entries, Form, convention, joined, terms_of
+from symtens.formats.entries import Entries, Form, convention, joined, naming_for, terms_of
 from symtens.groups.group import Group
 from symtens.solve.basis import Basis
 from symtens.spaces.naming import Naming
@@ -110,10 +110,8 @@ def tensor_repr(tensor: Tensor) -> str:
     return f"tensor({components}, {tensor.space!r})"
 
 
-def tensor_text(tensor: Tensor) -> str:
-    return entries_text(
-        Entries.of_tensor(tensor, Naming.of(tensor.space, None if tensor.space.name else "T"))
-    )
+def tensor_text(tensor: Tensor, naming: Naming | None = None) -> str:
+    return entries_text(Entries.of_tensor(tensor, naming or naming_for(tensor)))
 
 
 def is_huge(basis: Basis) -> bool:
@@ -134,10 +132,12 @@ def basis_text(basis: Basis, naming: Naming | None = None, abridge: bool = True)
     return headed(fields, abridged(body) if abridge else body)
 
 
-def structural_text(group: Group, tensors: Sequence[Tensor]) -> str:
+def structural_text(group: Group, tensors: Sequence[Tensor], symbol: str | None) -> str:
     parts = []
     for tensor in tensors:
-        body = relations_text(Entries.of_tensor(tensor, Naming.in_full(tensor.space)))
+        body = relations_text(
+            Entries.of_tensor(tensor, Naming.in_full(tensor.space, symbol or "T"))
+        )
         parts.append(f"In {tensor.space}, of order {tensor.order}:\n{body or 'The zero tensor.'}")
     notes = ["Other components follow from the index symmetry, or are zero."]
     notes.append(f"Proven: the symmetry group is exactly {group.schoenflies}.")

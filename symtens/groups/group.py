@@ -27,6 +27,7 @@ from symtens.groups.classes import PointClass
 from symtens.groups.finite import FiniteStructure
 from symtens.groups.full import FullStructure
 from symtens.groups.generation import generate, read_generators
+from symtens.groups.magnetic import is_grey, magnetic_symbol
 from symtens.groups.matrices import (
     as_literal,
     exact_matrix,
@@ -154,7 +155,9 @@ class Group:
 
     @property
     def hermann_mauguin(self) -> str | None:
-        """The class's short Hermann-Mauguin symbol, whatever the frame."""
+        """The class's short Hermann-Mauguin symbol, whatever the frame, with any primes."""
+        if self._structure.is_magnetic:
+            return magnetic_symbol(self._closure) or self._name
         kind = self._structure.point_class
         return kind.hermann_mauguin if kind else None
 
@@ -238,7 +241,11 @@ class Group:
         kind = self._structure.point_class
         if kind is None or not self._structure.is_orthogonal:
             return "in the coordinates of its generators"
-        return describe(kind, self._direction, self.axes.T)
+        text = describe(kind, self._direction, self.axes.T)
+        if self._structure.is_magnetic and not is_grey(self._closure):
+            unprimed = Group(self._closure.subgroup(~self._closure.primed))
+            return f"{text}; unprimed: {unprimed.schoenflies}, {unprimed.orientation}"
+        return text
 
     def rotated(self, Q: Any) -> Group:
         """The group of all ``Q g Q^T``, for an exact orthogonal matrix ``Q``."""
@@ -329,27 +336,29 @@ class Group:
     def __hash__(self) -> int:
         return hash((self.degree, self._structure.order or 0))
 
-    def __repr__(self) -> str:
+    def _spelling(self) -> tuple[str | None, ExactArray | None]:
+        """A name and the rotation, if any, that give this group. Only generators give some."""
         name, frame = self._name, self._frame
-        if name is None and isinstance(self._structure, FiniteStructure):
+        if name is None and not isinstance(self._structure, FiniteStructure):
+            name, frame = self.schoenflies, self._standard_frame
+        return name, None if frame == ExactArray.identity(self.degree) else frame
+
+    def __repr__(self) -> str:
+        name, frame = self._spelling()
+        if name is None:
             matrices = [as_literal(g) for g in self.generators]
             primes = f", time_reversals={list(self.time_reversals)}" * self._structure.is_magnetic
             return f"group({matrices}{primes})"
-        if name is None:
-            name, frame = self.schoenflies or "", self._standard_frame
         text = f"group({name!r}{', d=2' * (self.degree == 2 and '(2)' not in name)})"
-        if frame is None or frame == ExactArray.identity(self.degree):
-            return text
-        return f"{text}.rotated({as_literal(frame.to_matrix())})"
+        return text if frame is None else f"{text}.rotated({as_literal(frame.to_matrix())})"
 
     def __str__(self) -> str:
         size = f"order {self.order}" if self.is_finite else "continuous"
         if self.schoenflies is None:
             return f"a group of {size} in {self.degree}D, {self.orientation}"
-        symbol = f" ({self.hermann_mauguin})" if self.hermann_mauguin else ""
-        return (
-            f"{self.schoenflies}{symbol}{' in 2D' * (self.degree == 2)}, {size}, {self.orientation}"
-        )
+        symbol = (self._structure.is_magnetic and self._name) or self.hermann_mauguin
+        name = f"{self.schoenflies}{f' ({symbol})' * bool(symbol)}{' in 2D' * (self.degree == 2)}"
+        return f"{name}, {size}, {self.orientation}"
 
 
 def standard_group(kind: PointClass) -> Group:

@@ -4,5 +4,7 @@ Each function draws into the Matplotlib axes ``ax``, or into a new figure, and r
 """
 
 from symtens.plot.hasse import hasse_diagram
+from symtens.plot.nye import nye_diagram
+from symtens.plot.surface import directional_surface
 
-__all__ = ["hasse_diagram"]
+__all__ = ["directional_surface", "hasse_diagram", "nye_diagram"]

@@ -12,6 +12,7 @@ from typing import Any
 import flint
 import numpy as np
 
+from symtens._display import Typeset
 from symtens._lazy import sympy
 from symtens._limits import require_memory
 from symtens.errors import ProofError, SymtensError, quoted, whole_number
@@ -37,7 +38,7 @@ from symtens.series.spectra import Eigenvalues, Share, shares
 from symtens.spaces.space import Space, as_space
 
 
-class HilbertSeries:
+class HilbertSeries(Typeset):
     """The number of invariants at every degree. Make one with `hilbert_series`.
 
     ``s[k]`` is the coefficient of total degree ``k``. With several spaces, ``s[j, k]`` has one

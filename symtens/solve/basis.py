@@ -2,33 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, overload
 
 import numpy as np
 
+from symtens._display import Typeset
 from symtens._lazy import scipy_sparse, sympy
 from symtens._limits import require_memory, rounded
 from symtens.errors import SymtensError
 from symtens.exact.arrays import ExactArray
 from symtens.exact.integers import Array
 from symtens.exact.sparse import SparseMatrix
-from symtens.exact.symbolic import combined, expressions, has_floats, linear_parts, object_array
+from symtens.exact.symbolic import combined, exact_or_floats, linear_parts
 from symtens.groups.group import Group
 from symtens.solve import proof, route
 from symtens.solve.circuits import least_l1
+from symtens.solve.completion import complete
 from symtens.solve.constants import Constants, row_values
 from symtens.solve.projection import Projector
 from symtens.solve.subspace import Subspace
 from symtens.spaces.coordinates import expansion
 from symtens.spaces.naming import Naming
-from symtens.spaces.nodes import carrier, unconstrained
+from symtens.spaces.nodes import unconstrained
 from symtens.spaces.space import Space
-from symtens.spaces.tensor import Tensor, as_tensor, full_array, normalised, tensor_in
+from symtens.spaces.tensor import Tensor, as_tensor, normalised, tensor_in
 
 
-class Basis(Sequence[Tensor]):
+class Basis(Sequence[Tensor], Typeset):
     """The canonical basis of a group's invariants in a space. Make one with `basis`.
 
     It is the reduced row echelon form, so it depends on the subspace alone. ``==``, ``<=`` and
@@ -99,7 +101,7 @@ class Basis(Sequence[Tensor]):
             raise SymtensError(
                 f"cannot compare tensors of shapes {self._shape} and {other._shape}."
             )
-        if carrier(self._space._node) == carrier(other._space._node):
+        if self._space._has_coordinates_of(other._space):
             return self._subspace <= other._subspace
         return self._in_full() <= other._in_full()
 
@@ -121,7 +123,7 @@ class Basis(Sequence[Tensor]):
         if tensor.shape != self._shape:
             return None
         node = self._space._node
-        if carrier(tensor.space._node) != carrier(node):
+        if not tensor.space._has_coordinates_of(self._space):
             tensor = tensor_in(tensor._full(), self._space._within(unconstrained(node)))
         if isinstance(tensor, str):
             return None
@@ -164,6 +166,32 @@ class Basis(Sequence[Tensor]):
         """
         return self._constants(Naming.of(self._space, symbol, doubled)).general()
 
+    def complete(
+        self,
+        values: Mapping[Any, Any] | None = None,
+        /,
+        *,
+        rtol: float = 0.0,
+        doubled: Sequence[int] | None = None,
+        **named: Any,
+    ) -> Tensor:
+        """The invariant tensor that has some given components.
+
+        They must determine it, and must not contradict each other by more than ``rtol``; the first
+        ones count. A name has Voigt indices with their factors, or full indices. A key of
+        ``values`` may also be an index tuple. A float is taken as the decimal that it shows.
+
+        >>> B = symtens.basis("hexagonal", "elasticity")
+        >>> B.complete(c11=63, c12=38, c13=24, c33=87, c44=16).voigt()[5, 5]
+        25/2
+        """
+        if not isinstance(values, Mapping | None) or set(values or ()) & set(named):
+            raise SymtensError(
+                "give each value once, in a dict or by name, as in complete(c11=63)."
+            )
+        constants = self._constants(Naming.of(self._space, None, doubled))
+        return complete(constants, {**(values or {}), **named}, rtol)
+
     @cached_property
     def _projector(self) -> Projector:
         return Projector(self._subspace, self._space)
@@ -176,10 +204,8 @@ class Basis(Sequence[Tensor]):
         >>> symtens.basis("O(3)", "V2").project([[1, 2, 0], [0, 1, 0], [0, 0, 2]]).components()
         {(0, 0): 4/3, (1, 1): 4/3, (2, 2): 4/3}
         """
-        full = full_array(array) if isinstance(array, Tensor) else object_array(array, "the array")
-        if full.dtype.kind != "f":
-            full = expressions(full, "the array")
-        exact = full.dtype == object and not has_floats(full)
+        full = array._full() if isinstance(array, Tensor) else exact_or_floats(array, "the array")
+        exact = full.dtype == object
         stack = full.shape[: max(full.ndim - self._space.order, 0)]
         if full.shape != (*stack, *self._shape) or (stack and exact):
             raise SymtensError(
@@ -190,12 +216,8 @@ class Basis(Sequence[Tensor]):
             parts = linear_parts(list(full.ravel()))
             projected = {key: self._projector.exact(part) for key, part in parts.items()}
             return normalised(self._space, dict(enumerate(combined(projected))))
-        if full.dtype == object and not all(entry.is_number for entry in full.ravel()):
-            raise SymtensError("the array mixes floats with symbols. Make the floats exact.")
-        if not np.isfinite(floats := full.astype(float)).all():
-            raise SymtensError("the array holds NaN or infinity. Give a value for every component.")
         rows = self._projector.orthonormal
-        return (floats.reshape(-1, rows.shape[1]) @ rows.T @ rows).reshape(full.shape)
+        return (full.reshape(-1, rows.shape[1]) @ rows.T @ rows).reshape(full.shape)
 
     def orthogonal(self) -> tuple[Tensor, ...]:
         """Exactly orthogonal tensors with the same span, by Gram-Schmidt; not normalised."""

@@ -81,7 +81,11 @@ class Space:
 
     def _within(self, node: Node) -> Space:
         """A subspace, which still is the same physical property."""
-        return dataclasses.replace(self, _node=node)
+        same = nodes.carrier(node) == nodes.carrier(self._node)
+        return dataclasses.replace(self, _node=node, _property=self._property if same else None)
+
+    def _has_coordinates_of(self, other: Space) -> bool:
+        return nodes.carrier(self._node) == nodes.carrier(other._node)
 
     def __mul__(self, other: Space | str) -> Space:
         if not isinstance(other, Space | str):
@@ -114,11 +118,11 @@ class Space:
 
     def axial(self) -> Space:
         """The space times the pseudoscalar ``e``: its tensors gain a factor ``det Q``."""
-        return dataclasses.replace(self, is_axial=not self.is_axial)
+        return dataclasses.replace(self, is_axial=not self.is_axial, _property=None)
 
     def time_odd(self) -> Space:
         """The space times ``a``: its tensors change sign under time reversal."""
-        return dataclasses.replace(self, is_time_odd=not self.is_time_odd)
+        return dataclasses.replace(self, is_time_odd=not self.is_time_odd, _property=None)
 
     def traceless(self, *pairs: Any) -> Space:
         """The tensors whose trace vanishes over each pair of positions, counted from 0.

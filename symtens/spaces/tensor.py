@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from symtens._display import Typeset
 from symtens._lazy import sympy
 from symtens._limits import require_memory, rounded
 from symtens.errors import SymtensError, quoted
@@ -21,6 +22,7 @@ from symtens.exact.symbolic import (
     expressions,
     has_floats,
     linear_parts,
+    to_float,
 )
 from symtens.groups.matrices import refuse_floats, square_entries
 from symtens.spaces import nodes
@@ -35,7 +37,7 @@ FLOATS_ADVICE = (
 )
 
 
-class Tensor:
+class Tensor(Typeset):
     """An exact tensor. Make one with `tensor`, or take one from a `Basis`.
 
     Tensors are equal when their components are, whatever spaces they were made in.
@@ -119,7 +121,7 @@ class Tensor:
             )
         coordinates, signs = expansion(self._space._node, self._space.degree)
         vector = np.zeros(self._space._node.size + 1)
-        vector[list(self._values)] = [_to_float(value) for value in self._values.values()]
+        vector[list(self._values)] = [to_float(value) for value in self._values.values()]
         return np.asarray(vector[coordinates] * signs + 0.0).reshape(self.shape)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
@@ -191,7 +193,7 @@ class Tensor:
 
     def _in_common_space(self, other: Tensor) -> tuple[Tensor, Tensor]:
         """Both tensors with the same coordinates."""
-        if nodes.carrier(self._space._node) == nodes.carrier(other._space._node):
+        if self._space._has_coordinates_of(other._space):
             return self, other
         plain = nodes.repeated(nodes.Vector(self._space.degree), self.order)
         first, second = (
@@ -266,10 +268,6 @@ class Tensor:
 
 class TensorIndexError(SymtensError, IndexError):
     """An index that the tensor does not have."""
-
-
-def _to_float(value: sympy.Expr) -> float:
-    return float(value if value.is_Rational else value.evalf(20, maxn=5000))
 
 
 def _scalar(value: Any) -> sympy.Expr:

@@ -82,6 +82,12 @@ class VoigtLayout:
         parts = [tables[width][places] for width, places in zip(self.widths, grid)]
         return np.hstack([np.empty((grid.shape[1], 0), dtype=np.int64), *parts])
 
+    def full_index(self, voigt_index: Sequence[int]) -> tuple[int, ...]:
+        pairs = voigt_pairs(self.degree)
+        return sum(
+            (pairs[k] if width == 2 else (k,) for k, width in zip(voigt_index, self.widths)), ()
+        )
+
     def voigt_indices(self, indices: Array) -> Array:
         """The Voigt index of each full one."""
         table = np.empty((self.degree, self.degree), dtype=np.int64)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -15,8 +14,8 @@ from symtens.exact.arrays import ExactArray
 from symtens.exact.fields import NumberField, common_field, precisions
 from symtens.exact.integers import Array
 from symtens.exact.lattices import algebraic, in_field
-from symtens.groups.classes import POLYHEDRAL_FAMILIES, PointClass, combined_class, rotation_class
-from symtens.groups.frames import axis_masks
+from symtens.groups.approximate import FloatGroup, float_axis
+from symtens.groups.classes import POLYHEDRAL_FAMILIES
 from symtens.symmetry.moving_frame import View, seen_from, taylor_at
 from symtens.symmetry.orbit_polynomials import FormSystem
 
@@ -100,64 +99,31 @@ def _largest(vector: Array) -> int:
     return int(np.argmax(np.round(np.abs(vector), 9)))
 
 
-def float_axis(rotation: Array) -> Array:
-    dyad = rotation + rotation.T - (np.trace(rotation) - 1) * np.eye(3)
-    row = dyad[np.argmax(np.diag(dyad))]
-    return np.asarray(row / np.linalg.norm(row))
-
-
 class Axes:
     """A finite stabiliser's class, and the symmetries whose axes are its z and x."""
 
     def __init__(self, stabiliser: Stabiliser) -> None:
         self.stabiliser, found = stabiliser, stabiliser.symmetries()
-        signs, count = np.array([g.sign for g in found]), len(found)
-        cosines = np.clip([(np.trace(g.rotation) - 1) / 2 for g in found], -1, 1)
-        periods = count // np.gcd(np.rint(np.arccos(cosines) * count / math.tau).astype(int), count)
-        proper = rotation_class(int((signs == 1).sum()), int(periods[signs == 1].max()))
-        self.kind: PointClass = combined_class(
-            proper, rotation_class(count, int(periods.max())), stabiliser.inversion
-        )
+        rotations, signs = np.array([g.rotation for g in found]), np.array([g.sign for g in found])
+        group = FloatGroup(rotations, signs, stabiliser.inversion)
+        self.kind = group.kind
         self.chosen: list[_Symmetry] = []
         self.is_simple = True  # whether the axes seem to lie in the tensors' own field
-        if periods.max() > 1:
-            main, secondary = axis_masks(self.kind, periods, signs)
-            self._choose([g for g, used in zip(found, main) if used], 2)
-            z = float_axis(self.chosen[0].rotation)
-            across = [
-                g
-                for g, used in zip(found, secondary)
-                if used and abs(float_axis(g.rotation) @ z) < 1e-9
-            ]
-            if self.kind.family[0] == "I":  # a five-fold axis must lie in the yz plane, nearer to z
-                fivefold = np.array(
-                    [float_axis(g.rotation) for g, n in zip(found, periods) if n == 5]
-                )
-                nearest = fivefold[np.argmax(np.abs(fivefold @ z))]
-                across = [g for g in across if abs(float_axis(g.rotation) @ nearest) < 1e-9]
-            if across:
-                self._choose(across, 0)
+        options = group.main_elements()
+        while options:
+            simple = next((k for k in options if self._lies_in_field(found[k])), None)
+            self.is_simple &= simple is not None
+            element = options[0] if simple is None else simple
+            options = [] if self.chosen else group.elements_across(element)
+            self.chosen.append(found[element])
 
-    def _choose(self, options: list[_Symmetry], coordinate: int) -> None:
-        """The axis nearest to a coordinate axis, preferring those in the tensors' field."""
+    def _lies_in_field(self, symmetry: _Symmetry) -> bool:
         field = self.stabiliser.system.field
         bits = 160 * (field.degree + 1)
-
-        def is_simple(symmetry: _Symmetry) -> bool:
-            with flint.ctx.workprec(2 * bits):
-                return all(
-                    in_field(x, field, bits) is not None
-                    for x in self.stabiliser.axis(symmetry, bits)
-                )
-
-        options.sort(
-            key=lambda g: np.round(
-                -np.abs(np.roll(float_axis(g.rotation), -coordinate)), 9
-            ).tolist()
-        )
-        simple = next(filter(is_simple, options), None)
-        self.is_simple &= simple is not None
-        self.chosen.append(simple or options[0])
+        with flint.ctx.workprec(2 * bits):
+            return all(
+                in_field(x, field, bits) is not None for x in self.stabiliser.axis(symmetry, bits)
+            )
 
     def directions(self) -> list[Array]:
         """In floats: z, and x if the class fixes it."""

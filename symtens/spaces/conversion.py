@@ -1,0 +1,79 @@
+"""Between full arrays and Voigt or Mandel arrays, exact or in floats."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from symtens._lazy import sympy
+from symtens.errors import SymtensError
+from symtens.exact.integers import Array
+from symtens.exact.symbolic import exact_or_floats
+from symtens.spaces.coordinates import all_indices
+from symtens.spaces.space import Space
+from symtens.spaces.tensor import Tensor, as_tensor
+from symtens.spaces.voigt import VoigtLayout
+
+
+def _layout(space: Space, doubled: Sequence[int] | None, mandel: bool) -> VoigtLayout:
+    layout = VoigtLayout.of(space)
+    if not layout.has_pairs:
+        raise SymtensError(f"{space} has no symmetric pair of indices, so it has no Voigt form.")
+    if mandel and doubled is not None:
+        raise SymtensError("the Mandel form has factors of its own. Leave out doubled.")
+    return layout.with_doubled(doubled)
+
+
+def _factors(layout: VoigtLayout, mandel: bool, exact: bool) -> Array:
+    two = sympy.Integer(2) if exact else 2.0
+    if mandel:
+        return layout.factors(sympy.sqrt(2) if exact else math.sqrt(2), range(len(layout.widths)))
+    return layout.factors(two)
+
+
+def _stack(array: Array, shape: tuple[int, ...], what: str) -> tuple[int, ...]:
+    """The leading axes. Only floats may have any."""
+    stack = array.shape[: max(array.ndim - len(shape), 0)] if array.dtype != object else ()
+    if array.shape != (*stack, *shape):
+        raise SymtensError(f"the array has shape {array.shape}, but {what} has {shape}.")
+    return stack
+
+
+def expanded(array: Array, layout: VoigtLayout) -> Array:
+    """The full array, for one whose last axes are Voigt indices and that has no factors."""
+    order = sum(layout.widths)
+    places = layout.voigt_indices(all_indices(layout.degree, order)).T
+    stack = array.shape[: array.ndim - len(layout.shape)]
+    return np.asarray(array[(..., *places)]).reshape(stack + (layout.degree,) * order)
+
+
+def from_voigt(
+    source: Any, space: Space, doubled: Sequence[int] | None, mandel: bool
+) -> Tensor | Array:
+    layout, array = _layout(space, doubled, mandel), exact_or_floats(source, "the Voigt array")
+    if array.shape == (*layout.shape, 1):  # a SymPy column
+        array = array[..., 0]
+    _stack(array, layout.shape, f"the Voigt form of {space}")
+    full = expanded(array / _factors(layout, mandel, array.dtype == object), layout)
+    return as_tensor(full, space) if full.dtype == object else full
+
+
+def to_voigt(source: Any, space: Space, doubled: Sequence[int] | None, mandel: bool) -> Any:
+    layout = _layout(space, doubled, mandel)
+    array = source._full() if isinstance(source, Tensor) else exact_or_floats(source, "the array")
+    stack = _stack(array, space._shape, f"a tensor of {space}")
+    if array.dtype == object:
+        tensor = as_tensor(array, space)
+        return tensor.mandel() if mandel else tensor.voigt(doubled=doubled)
+    picked = array[(..., *layout.full_indices().T)].reshape(stack + layout.shape)
+    if np.abs(expanded(picked, layout) - array).max(initial=0) > 1e-6 * np.abs(array).max(
+        initial=0
+    ):
+        raise SymtensError(
+            f"the array is not symmetric in the index pairs of {space}, so a Voigt form would lose "
+            "part of it. Symmetrise it first, as basis('C1', space).project does."
+        )
+    return picked * _factors(layout, mandel, False)
