@@ -36,3 +36,5 @@ if __name__ == "__main__":
     print("The series of SO(3) on elasticity:", measure("symtens", "series", "SO(3)", "elasticity"))
     everything = " ".join((*CRYSTALLOGRAPHIC, *ICOSAHEDRAL, *CURIE))
     print("All 41 structural tensors:", measure("symtens", "structural", everything, ""))
+    for tool in ("symtens", "scipy"):
+        print(f"identify, {tool}:", measure(tool, "identify", "C2h", "elasticity"))

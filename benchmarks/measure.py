@@ -5,6 +5,7 @@
 A tool's ``prepare`` does its imports and returns the call to time, which returns a dimension.
 """
 
+import gc
 import importlib
 import json
 import resource
@@ -26,6 +27,7 @@ def resident_megabytes() -> float:
 def main(tool: str, *case: str) -> None:
     name, _, variant = tool.partition(":")
     call = importlib.import_module(f"tools.run_{name}").prepare(*case, *filter(None, [variant]))
+    gc.freeze()  # else a collection of everything that was imported lands on some runs
     before, modules = resident_megabytes(), set(sys.modules)
     start = time.perf_counter()
     result = call()

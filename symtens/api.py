@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import os
 from collections.abc import Sequence
@@ -23,7 +24,8 @@ from symtens.errors import (
 )
 from symtens.exact.integers import Array
 from symtens.exact.symbolic import float_array
-from symtens.formats import crystals, export, saving
+from symtens.formats import crystals, export, measured, saving
+from symtens.formats.entries import convention
 from symtens.groups.approximate import standardized
 from symtens.groups.generation import read_generators
 from symtens.groups.group import Group, as_group, standard_group
@@ -34,15 +36,18 @@ from symtens.solve import route
 from symtens.solve.backends import BACKENDS, require_device
 from symtens.solve.basis import Basis
 from symtens.spaces import conversion
+from symtens.spaces.naming import Naming
 from symtens.spaces.space import Space, as_space
 from symtens.spaces.tensor import Tensor, as_tensor
-from symtens.symmetry import isotropy, stabiliser, structural
+from symtens.symmetry import identification, isotropy, stabiliser, structural
+from symtens.symmetry.identification import Identification
 from symtens.symmetry.structural import StructuralTensor
 
 __all__ = [
     "Basis",
     "Group",
     "HilbertSeries",
+    "Identification",
     "Space",
     "StructuralTensor",
     "Standardized",
@@ -55,6 +60,7 @@ __all__ = [
     "from_voigt",
     "group",
     "hilbert_series",
+    "identify",
     "latex",
     "limits",
     "load",
@@ -364,6 +370,60 @@ def symmetry_classes(W: SpaceLike) -> tuple[Group, ...]:
     within = as_space(W)
     isotropy.require_isotropic(within, "symmetry_classes")
     return tuple(map(standard_group, isotropy.Strata(within).classes()))
+
+
+def identify(
+    array_or_path: Any,
+    W: SpaceLike = "elasticity",
+    *,
+    tol: float = 0.01,
+    group: GroupLike | None = None,
+    part: str | None = None,
+    doubled: Sequence[int] | None = None,
+) -> Identification:
+    """The symmetry class, the orientation and the constants of a measured tensor.
+
+    It takes the class with the fewest constants that is within ``tol``, and on a tie the nearer.
+
+    Parameters
+    ----------
+    array_or_path
+        A full array, a Voigt array, or a file: text, CSV, JSON, ``.npy`` or VASP's OUTCAR.
+    W
+        The property or the space, in 3D. A property's name sets the Voigt factors.
+    tol
+        On the relative Frobenius distance of the full tensor, at the best orientation.
+    group
+        Project onto this group instead, at its best orientation.
+    part
+        In an OUTCAR: ``"total"``, ``"electronic"`` or ``"ionic"``. In JSON: a key.
+    doubled
+        Overrides the Voigt factors, as in `Tensor.voigt`.
+
+    Examples
+    --------
+    >>> found = symtens.identify([[2, 1, 0], [1, 2, 0], [0, 0, 1.001]], "permittivity")
+    >>> found, found.rotation[:, 2].round(3) + 0
+    (<Identification: Dinfh at a distance of 0.000213>, array([0.707, 0.707, 0.   ]))
+    """
+    within, is_file = as_space(W), isinstance(array_or_path, str | os.PathLike)
+    tol = 0.0 if isinstance(tol, int | float) and tol == 0 else positive_number("tol", tol)
+    wanted = None if group is None else _pair(group, within)[0]
+    note = convention(Naming.of(within, None, doubled), always=True)
+    if part is not None and not (is_file and isinstance(part, str)):
+        raise SymtensError("part is the name of a part of a file. Leave it out for an array.")
+    with measured.naming_the_file(array_or_path) if is_file else contextlib.nullcontext():
+        if is_file:
+            data = measured.read_measurement(array_or_path, within, part)
+        else:
+            is_tensor = isinstance(array_or_path, Tensor)
+            array = (
+                array_or_path.to_numpy() if is_tensor else float_array(array_or_path, "the array")
+            )
+            data = measured.of_array(array, within)
+        if data.array.shape != within._shape:
+            data = dataclasses.replace(data, notes=(*data.notes, f"Convention: {note}."))
+        return identification.identify(data, within, tol, wanted, doubled)
 
 
 def to_voigt(

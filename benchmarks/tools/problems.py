@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 from sympy import Matrix, Rational, eye, sqrt
 
 _G = (1 + sqrt(5)) / 2
@@ -24,3 +25,11 @@ def shape(space: str) -> tuple[str, int, int]:
     """The repeated factor, how often it is repeated, and the order."""
     base, times = re.fullmatch(r"(V|\[V|\[\[V2\]|\[\(V2\))(\d+)\]?", space).groups()
     return base, int(times), int(times) * (2 if "2" in base else 1)
+
+
+def measured_stiffness() -> np.ndarray:
+    """A triclinic Voigt matrix."""
+    noise = np.random.default_rng(0).normal(0, 5, (6, 6))
+    return (
+        np.diag([220, 190, 160, 60, 50, 40]) + np.pad(np.full((3, 3), 70), (0, 3)) + noise + noise.T
+    )

@@ -4,6 +4,7 @@ import importlib
 from collections.abc import Callable
 
 import symtens
+from tools.problems import measured_stiffness
 
 LAZY_IMPORTS = ("sympy", "scipy.sparse.csgraph", "symtens.api", "numpy.random", "numpy.ma")
 
@@ -20,6 +21,7 @@ def prepare(task: str, group: str, space: str, method: str = "auto") -> Callable
     tasks = {
         "basis": lambda: len(symtens.basis(group, space, method=method)),
         "structural": lambda: sum(symtens.structural_tensor(G).order for G in group.split()),
+        "identify": lambda: round(symtens.identify(measured_stiffness()).distances[group], 4),
         "series": lambda: series(group, space),
     }
     return tasks[task]

@@ -81,6 +81,11 @@ def _tensor_output(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--voigt", action="store_true", help="generated code fills the Voigt array")
 
 
+def _doubled(parser: argparse.ArgumentParser) -> None:
+    summary = "the Voigt indices, from 1, whose shears carry a factor of 2"
+    parser.add_argument("--doubled", type=int, nargs="*", metavar="K", help=summary)
+
+
 def _figure(parser: argparse.ArgumentParser, what: str) -> None:
     parser.add_argument(
         "--plot", metavar="FILE", help=f"draw {what} into a .png, .pdf or .svg file"
@@ -99,13 +104,7 @@ def _parser() -> _Parser:
     basis.add_argument(
         "--values", nargs="+", metavar="NAME=X", help="complete the tensor: c11=63 c12=38"
     )
-    basis.add_argument(
-        "--doubled",
-        type=int,
-        nargs="*",
-        metavar="K",
-        help="the Voigt indices, from 1, whose shears gain a factor of 2",
-    )
+    _doubled(basis)
     _tensor_output(basis)
     _figure(basis, "Nye's diagram")
 
@@ -136,6 +135,20 @@ def _parser() -> _Parser:
     _degree(classes)
     _output(classes, "text", "csv", "latex")
     _figure(classes, "the Hasse diagram")
+
+    identify = _command(commands, "identify", "the class and axes of measured tensors", "OUTCAR")
+    identify.add_argument(
+        "files", metavar="FILE", nargs="+", help="text, CSV, JSON, .npy or OUTCAR"
+    )
+    identify.add_argument(
+        "-s", "--space", default="elasticity", type=str.strip, help=f"{_SPACE} (elasticity)"
+    )
+    identify.add_argument("--tol", type=float, default=0.01, help="on the relative distance (0.01)")
+    identify.add_argument("--group", type=str.strip, help="project onto this group instead")
+    identify.add_argument("--part", help="total, electronic or ionic in an OUTCAR; a key in JSON")
+    _doubled(identify)
+    _output(identify, "text", "csv", "latex", "json")
+    _figure(identify, "the classes and their distances")
 
     table = _command(
         commands, "table", "the counts for many groups and spaces", "V2 V4 -g curie -3m"

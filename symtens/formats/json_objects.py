@@ -16,7 +16,7 @@ from symtens.exact.arrays import ExactArray
 from symtens.exact.echelon import Echelon
 from symtens.exact.integers import Array
 from symtens.exact.sparse import SparseMatrix
-from symtens.exact.symbolic import exact_array
+from symtens.exact.symbolic import exact_array, float_array
 from symtens.formats.json_values import Malformed, decode, encode, expect, field
 from symtens.groups.group import Group, as_group
 from symtens.series.expansions import ALGEBRAS
@@ -28,6 +28,7 @@ from symtens.spaces.coordinates import full_indices, locate
 from symtens.spaces.properties import find_property
 from symtens.spaces.space import Space, as_space
 from symtens.spaces.tensor import Tensor, as_tensor, index_text
+from symtens.symmetry.identification import Identification
 from symtens.symmetry.stabiliser import columns_of, stabiliser_class
 from symtens.symmetry.structural import StructuralTensor
 
@@ -230,3 +231,42 @@ def read_series(data: Any) -> HilbertSeries:
     ):
         raise Malformed("the series' coefficients are wrong")
     return series
+
+
+def identification_data(found: Identification) -> Data:
+    arrays = {name: getattr(found, name).tolist() for name in ("rotation", "nearest", "measured")}
+    # As lists of pairs, since a JSON object need not keep its order.
+    tables = {
+        name: list(map(list, getattr(found, name).items())) for name in ("distances", "constants")
+    }
+    head = {"group": group_data(found.group), "space": space_data(found.space)}
+    return head | {"distance": found.distance} | tables | arrays | {"notes": list(found.notes)}
+
+
+def read_floats(data: Any, key: str, shape: tuple[int, ...]) -> Array:
+    array = float_array(field(data, key, list | float | int), repr(key))
+    if array.shape != shape:
+        raise Malformed(f"{key!r} has the shape {array.shape}")
+    return array
+
+
+def _float_table(data: Any, key: str) -> dict[str, float]:
+    pairs = [expect(pair, list, repr(key)) for pair in field(data, key, list)]
+    if any(len(pair) != 2 for pair in pairs):
+        raise Malformed(f"{key!r} is no list of pairs")
+    return {expect(name, str, "a name"): expect(value, float | int, name) for name, value in pairs}
+
+
+def read_identification(data: Any) -> Identification:
+    space = read_space(field(data, "space", dict))
+    return Identification(
+        read_group(field(data, "group", dict)),
+        read_floats(data, "rotation", (3, 3)),
+        field(data, "distance", float | int),
+        _float_table(data, "distances"),
+        read_floats(data, "nearest", space._shape),
+        _float_table(data, "constants"),
+        read_floats(data, "measured", space._shape),
+        space,
+        tuple(expect(note, str, "a note") for note in field(data, "notes", list)),
+    )

@@ -23,6 +23,7 @@ _CODECS: dict[str, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
     "StructuralTensor": (objects.structural_data, objects.read_structural),
     "Basis": (objects.basis_data, objects.read_basis),
     "HilbertSeries": (objects.series_data, objects.read_series),
+    "Identification": (objects.identification_data, objects.read_identification),
 }
 
 

@@ -12,15 +12,10 @@ from symtens.exact.integers import Array
 from symtens.groups.classes import PointClass, combined_class, rotation_class
 from symtens.groups.frames import axis_masks, float_frame
 from symtens.groups.group import Group, standard_group
+from symtens.groups.rotations import float_axis
 
 _MAX_FOLD = 24
 _SAME = 0.1  # matrices nearer than this are one element: well under 2 pi / _MAX_FOLD
-
-
-def float_axis(rotation: Array) -> Array:
-    dyad = rotation + rotation.T - (np.trace(rotation) - 1) * np.eye(3)
-    row = dyad[np.argmax(np.diag(dyad))]
-    return np.asarray(row / np.linalg.norm(row))
 
 
 class FloatGroup:

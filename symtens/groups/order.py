@@ -7,18 +7,17 @@ class lies in another when the other holds a pair with the same orders and signs
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
 
-from symtens.exact.arrays import ExactArray
 from symtens.groups.axial import HALF, AxialStructure, Turn
 from symtens.groups.catalogue import axial_turns, standard_structure
 from symtens.groups.classes import AXIAL_FAMILIES, POLYHEDRAL_FAMILIES, PointClass
 from symtens.groups.finite import FiniteStructure
-from symtens.groups.structure import Element
 
 # The first element's sign, the half turn's sign, and their product's order. A lone element has
 # zeros for the last two. Orders are those of the elements times their signs.
@@ -50,31 +49,35 @@ def _axial_pairs(kind: PointClass, period: int) -> Iterator[Pair]:
             yield first.y * first.z, second.y * second.z, _period(first.times(second))
 
 
-def _polyhedral_pairs(kind: PointClass, period: int) -> Iterator[Pair]:
+@lru_cache(maxsize=8)
+def _polyhedral_pairs(kind: PointClass) -> dict[int, set[Pair]]:
+    """By the order of the first element."""
     structure = standard_structure(kind)
     assert isinstance(structure, FiniteStructure)
-    matrices, signs = structure.folded.to_float(), structure.determinants
-    traces = np.einsum("kii->k", matrices)  # few and far apart, so floats tell them apart safely
-    halves = np.flatnonzero(structure.periods == 2)
-    for first in np.flatnonzero(structure.periods == period):
-        yield int(signs[first]), 0, 0
-        products = np.einsum("ij,kji->k", matrices[first], matrices[halves])
-        periods = structure.periods[np.abs(products[:, None] - traces).argmin(axis=1)]
-        yield from (
-            (int(signs[first]), s, n) for s, n in zip(signs[halves].tolist(), periods.tolist())
-        )
+    matrices, signs, periods = (
+        structure.folded.to_float(),
+        structure.determinants,
+        structure.periods,
+    )
+    # The traces are few and far apart, so floats tell them apart safely.
+    traces, examples = np.unique(np.einsum("kii->k", matrices).round(6), return_index=True)
+    halves = np.flatnonzero(periods == 2)
+    products = np.einsum("aij,bji->ab", matrices, matrices[halves])
+    orders = periods[examples[np.abs(products[..., None] - traces).argmin(axis=-1)]]
+    found: dict[int, set[Pair]] = defaultdict(set)
+    for period, sign, row in zip(periods.tolist(), signs.tolist(), orders.tolist()):
+        found[period] |= {
+            (sign, 0, 0),
+            *((sign, *rest) for rest in zip(signs[halves].tolist(), row)),
+        }
+    return found
 
 
 @lru_cache(maxsize=2**16)
 def _pairs(kind: PointClass, period: int) -> frozenset[Pair]:
-    find = _axial_pairs if kind.family in AXIAL_FAMILIES else _polyhedral_pairs
-    return frozenset(find(kind, period))
-
-
-def has_inversion(kind: PointClass) -> bool:
     if kind.family in AXIAL_FAMILIES:
-        return (-1, 0, 0) in _pairs(kind, 1)
-    return Element(-ExactArray.identity(3)) in standard_structure(kind)
+        return frozenset(_axial_pairs(kind, period))
+    return frozenset(_polyhedral_pairs(kind).get(period, ()))
 
 
 @lru_cache(maxsize=4096)
@@ -89,7 +92,11 @@ def _generating_pair(kind: PointClass) -> tuple[int, Pair, bool]:
             {"T": 3, "O": 4, "I": 5}["O" if kind.family == "Td" else kind.family[0]],
             3,
         )
-    return period, max(p for p in _pairs(kind, period) if p[2] == product), has_inversion(kind)
+    return (
+        period,
+        max(p for p in _pairs(kind, period) if p[2] == product),
+        (-1, 0, 0) in _pairs(kind, 1),
+    )
 
 
 def is_subclass(small: PointClass, large: PointClass) -> bool:

@@ -17,7 +17,8 @@ _LONGEST = 60  # characters of an exact direction, past which decimals read bett
 
 def approximate_direction(vector: Array) -> str:
     vector = vector * np.sign(vector[np.argmax(np.abs(vector))]) / np.linalg.norm(vector)
-    return f"about ({', '.join(f'{round(x, 6) + 0:g}' for x in vector)})"
+    digits = (np.format_float_positional(round(x, 6) + 0, trim="-") for x in vector)
+    return f"about ({', '.join(digits)})"
 
 
 def direction(vector: ExactArray) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from symtens.api import GroupLike
+from symtens.api import GroupLike, Identification
 from symtens.errors import SymtensError
 from symtens.exact.integers import Array
 from symtens.groups.catalogue import CRYSTALLOGRAPHIC
@@ -100,3 +100,9 @@ def hasse_diagram(
     ax.set(xlim=(x.min() - 0.7, x.max() + 0.7), ylim=(-0.5, y.max() + 0.5))
     ax.set_axis_off()
     return ax
+
+
+def distance_diagram(found: Identification, *, ax: Axes | None = None) -> Axes:
+    """The Hasse diagram of an identification's classes, with their distances and the chosen one."""
+    labels = {name: f"{distance:.4f}" for name, distance in found.distances.items()}
+    return hasse_diagram(list(labels), labels=labels, highlight=found.group.schoenflies, ax=ax)

@@ -76,29 +76,32 @@ class Projector:
     @cached_property
     def orthonormal(self) -> scipy_sparse.csr_array:
         """Orthonormal float rows over all the components, that span the subspace."""
+        return self.unit_rows @ self._to_full.csr.T
+
+    @cached_property
+    def unit_rows(self) -> scipy_sparse.csr_array:
+        """The same, over the orbits."""
         places: list[tuple[Array, Array, Array]] = []
         count = 0
         for columns, rows in self._blocks:
             weights = self.weights[columns]
             scales = np.sqrt(weights.astype(float))
             require_memory(40 * len(rows) * len(columns), "an orthonormal basis")
-            scaled = _unit_rows(list(rows), scales)
+            scaled = _normalised(list(rows), scales)
             if len(rows) > 1 and np.linalg.cond(scaled) > 1e4:  # floats would lose digits
-                scaled = _unit_rows(_gram_schmidt(rows, ExactArray.of_integers(weights)), scales)
+                scaled = _normalised(_gram_schmidt(rows, ExactArray.of_integers(weights)), scales)
             unit = np.linalg.qr(scaled.T)[0].T / scales
             numbers = np.repeat(np.arange(count, count + len(rows)), len(columns))
             places.append((unit.ravel(), numbers, np.tile(columns, len(rows))))
             count += len(rows)
         if not places:
-            return scipy_sparse.csr_array((0, self._to_full.shape[0]))
+            return scipy_sparse.csr_array((0, self.subspace.orbits.count))
         values, numbers, columns = map(np.concatenate, zip(*places))
         shape = count, self.subspace.orbits.count
-        return (
-            scipy_sparse.csr_array((values, (numbers, columns)), shape=shape) @ self._to_full.csr.T
-        )
+        return scipy_sparse.csr_array((values, (numbers, columns)), shape=shape)
 
 
-def _unit_rows(rows: list[ExactArray], scales: Array) -> Array:
+def _normalised(rows: list[ExactArray], scales: Array) -> Array:
     """Dividing exactly first keeps huge integers within the range of floats."""
     small = [ExactArray(r.field, r.numerator, int(np.abs(r.numerator).max())) for r in rows]
     scaled = np.array([row.to_float() for row in small]) * scales

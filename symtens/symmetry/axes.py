@@ -14,8 +14,9 @@ from symtens.exact.arrays import ExactArray
 from symtens.exact.fields import NumberField, common_field, precisions
 from symtens.exact.integers import Array
 from symtens.exact.lattices import algebraic, in_field
-from symtens.groups.approximate import FloatGroup, float_axis
+from symtens.groups.approximate import FloatGroup
 from symtens.groups.classes import POLYHEDRAL_FAMILIES
+from symtens.groups.rotations import float_axis
 from symtens.symmetry.moving_frame import View, seen_from, taylor_at
 from symtens.symmetry.orbit_polynomials import FormSystem
 

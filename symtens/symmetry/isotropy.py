@@ -36,7 +36,7 @@ def require_isotropic(space: Space, purpose: str) -> None:
         ) from None
 
 
-def _turning_freedom(kind: PointClass) -> int:
+def turning_freedom(kind: PointClass) -> int:
     """The dimension of the rotations that take the class's group to itself."""
     if kind.degree == 2:
         return int(kind.family == "C" or not kind.n)
@@ -47,7 +47,7 @@ def _turning_freedom(kind: PointClass) -> int:
 
 def family_dimension(small: PointClass, large: PointClass) -> int:
     """The dimension of the set of conjugates of ``large`` that hold the group of ``small``."""
-    mine, theirs = _turning_freedom(small), _turning_freedom(large)
+    mine, theirs = turning_freedom(small), turning_freedom(large)
     # A lone half turn or mirror can also lie across the axis of a continuous group.
     across = {("C", 2): ("D", "Dh"), ("Ch", 1): ("Cv", "Dh"), ("Ch", 2): ("Dh",)}
     if small.degree == 3 and large.family in across.get((small.family, small.n), ()):
