@@ -7,6 +7,7 @@ method then starts from every local minimum of the grid within that bound.
 
 from __future__ import annotations
 
+import functools
 import math
 from functools import cache, cached_property, lru_cache
 
@@ -102,6 +103,12 @@ def smallest_equivalent(kind: PointClass, rotations: Array, frame: Array) -> Arr
     return np.asarray(frame @ options[np.lexsort(np.round(keys, 7))[-1]])
 
 
+def _least_nearby(values: Array, axis: int) -> Array:
+    """The least of each value and its two neighbours. Only the tilt, axis 1, does not wrap."""
+    steps, mode = np.arange(values.shape[axis]), "clip" if axis == 1 else "wrap"
+    return np.asarray(np.min([values.take(steps + k, axis, mode=mode) for k in (-1, 0, 1)], axis=0))  # type: ignore[call-overload]
+
+
 class Fit:
     """One tensor of unit norm, against each class of its space."""
 
@@ -139,13 +146,10 @@ class Fit:
 
     def _starts(self, kind: PointClass) -> Array:
         misses, spins = self._scan(kind)
-        lowest = misses
-        for axis in (0, 2):
-            lowest = np.minimum(
-                lowest, np.minimum(np.roll(lowest, 1, axis), np.roll(lowest, -1, axis))
-            )
-        padded = np.pad(lowest, ((0, 0), (1, 1), (0, 0)), mode="edge")
-        lowest = np.minimum(lowest, np.minimum(padded[:, :-2], padded[:, 2:]))
+        if turning_freedom(kind):  # a coarse grid hides the dips of a valley: start all along it
+            lowest = np.maximum(_least_nearby(misses, 0), _least_nearby(misses, 1))
+        else:
+            lowest = functools.reduce(_least_nearby, range(3), misses)
         places = np.argwhere(
             (misses <= lowest) & (misses <= misses.min() + _SLACK * np.ptp(misses))
         )
@@ -165,7 +169,7 @@ class Fit:
         misses = (outside(rows) ** 2).sum(axis=1)
         radii, active = np.full(len(rows), self.step), np.arange(len(rows))
         floor = 1e-11 * float(self.row @ self.row) + 1e-300
-        for _ in range(80):
+        for _ in range(150):
             residuals, tangents = outside(rows[active]), (rows[active] @ generators).swapaxes(0, 1)
             normals = outside(tangents)
             bend = -(residuals @ generators).swapaxes(0, 1) @ tangents.swapaxes(1, 2)
