@@ -30,6 +30,10 @@ from symtens.groups.approximate import standardized
 from symtens.groups.generation import read_generators
 from symtens.groups.group import Group, as_group, standard_group
 from symtens.groups.matrices import reflection, rotation
+from symtens.invariants import bases, functions
+from symtens.invariants.bases import CovariantBasis, IntegrityBasis
+from symtens.invariants.functions import Polynomials
+from symtens.invariants.polynomials import Arguments
 from symtens.series.expansions import ALGEBRAS
 from symtens.series.hilbert import HilbertSeries
 from symtens.solve import route
@@ -45,9 +49,12 @@ from symtens.symmetry.structural import StructuralTensor
 
 __all__ = [
     "Basis",
+    "CovariantBasis",
     "Group",
     "HilbertSeries",
     "Identification",
+    "IntegrityBasis",
+    "Polynomials",
     "Space",
     "StructuralTensor",
     "Standardized",
@@ -56,11 +63,14 @@ __all__ = [
     "TooLargeError",
     "basis",
     "code",
+    "covariant_basis",
     "dimension",
     "from_voigt",
     "group",
     "hilbert_series",
     "identify",
+    "integrity_basis",
+    "joint_invariants",
     "latex",
     "limits",
     "load",
@@ -370,6 +380,76 @@ def symmetry_classes(W: SpaceLike) -> tuple[Group, ...]:
     within = as_space(W)
     isotropy.require_isotropic(within, "symmetry_classes")
     return tuple(map(standard_group, isotropy.Strata(within).classes()))
+
+
+def _generators(
+    G: GroupLike,
+    spaces: Sequence[SpaceLike],
+    output: SpaceLike | None,
+    names: Any,
+    max_degree: int | None,
+) -> Any:
+    extra = [] if output is None else [output]
+    found, within = _with_spaces(G, [*_several(spaces, "space"), *extra])
+    values = within.pop() if extra else None
+    arguments = Arguments(within, None if names is None else _several(names, "name"))
+    limit = None if max_degree is None else whole_number("max_degree", max_degree)
+    return bases.generators(found, arguments, values, limit)
+
+
+def integrity_basis(
+    G: GroupLike,
+    *spaces: SpaceLike,
+    max_degree: int | None = None,
+    names: Sequence[str] | None = None,
+) -> IntegrityBasis:
+    """Minimal generators of the polynomial invariants of one tensor from each space.
+
+    Parameters
+    ----------
+    max_degree
+        Stop after this degree. By default it goes on until the set is proven ``complete``, or
+        until the next degree would take long.
+    names
+        A letter for each argument's components.
+
+    Examples
+    --------
+    >>> B = symtens.integrity_basis("Oh", "[V2]")
+    >>> B.degrees, B.complete
+    ((1, 2, 2, 3, 3, 3, 4, 4, 5), True)
+    >>> B[2]
+    A12**2 + A13**2 + A23**2
+    """
+    return _generators(G, spaces, None, names, max_degree)
+
+
+def covariant_basis(
+    G: GroupLike,
+    *spaces: SpaceLike,
+    output: SpaceLike,
+    max_degree: int | None = None,
+    names: Sequence[str] | None = None,
+) -> CovariantBasis:
+    """Minimal generators, over the invariants, of the equivariant polynomial maps into a space.
+
+    The options are those of `integrity_basis`.
+
+    >>> symtens.covariant_basis("O(3)", "[V2]", output="[V2]").degrees
+    (0, 1, 2)
+    """
+    return _generators(G, spaces, "1" if output is None else output, names, max_degree)
+
+
+def joint_invariants(A: Any, *, name: str = "E") -> Polynomials:
+    """``A : E x E``, ``A : E x E^2`` and ``A : E^2 x E^2``, for a symmetric ``E``.
+
+    Their ``gradients()`` are the tensor basis of a stress.
+
+    >>> symtens.joint_invariants(symtens.structural_tensor("Oh"))[0]
+    E11**2 + E22**2 + E33**2
+    """
+    return functions.joint_invariants(as_tensor(A), name)
 
 
 def identify(

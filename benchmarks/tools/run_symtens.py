@@ -22,6 +22,7 @@ def prepare(task: str, group: str, space: str, method: str = "auto") -> Callable
         "basis": lambda: len(symtens.basis(group, space, method=method)),
         "structural": lambda: sum(symtens.structural_tensor(G).order for G in group.split()),
         "identify": lambda: round(symtens.identify(measured_stiffness()).distances[group], 4),
+        "integrity": lambda: len(symtens.integrity_basis(group, *space.split())),
         "series": lambda: series(group, space),
     }
     return tasks[task]

@@ -136,6 +136,18 @@ def _parser() -> _Parser:
     _output(classes, "text", "csv", "latex")
     _figure(classes, "the Hasse diagram")
 
+    invariants = _command(commands, "invariants", "an integrity basis", "Oh '[V2]' V")
+    _group_and_space(invariants, nargs="+")
+    invariants.add_argument(
+        "--covariant", metavar="SPACE", type=str.strip, help="generate the maps into this space"
+    )
+    invariants.add_argument("--max-degree", type=int, metavar="N", help="stop after this degree")
+    invariants.add_argument("--names", nargs="+", metavar="NAME", help="a letter for each argument")
+    invariants.add_argument(
+        "--syzygies", type=int, metavar="N", help="list relations up to this degree"
+    )
+    _output(invariants, "text", "latex", "json", "numpy", "c", "fortran")
+
     identify = _command(commands, "identify", "the class and axes of measured tensors", "OUTCAR")
     identify.add_argument(
         "files", metavar="FILE", nargs="+", help="text, CSV, JSON, .npy or OUTCAR"

@@ -13,6 +13,7 @@ from symtens.cli.output import chosen_format, emit, emit_result, on_screen
 from symtens.errors import SymtensError, quoted, whole_number
 from symtens.formats import text
 from symtens.formats.entries import naming_for
+from symtens.formats.polynomials import polynomials_text
 from symtens.formats.series import series_text
 from symtens.formats.tables import table_as
 from symtens.formats.text import aligned_rows, wrapped
@@ -90,6 +91,28 @@ def structural(options: Namespace) -> None:
         emit_result(options, tensors, lambda: text.structural_text(group, tensors, options.symbol))
     else:
         raise SymtensError("a set has tensors of several spaces. Leave out SPACE or --set.")
+
+
+def invariants(options: Namespace) -> None:
+    group, shared = _group(options), {"max_degree": options.max_degree, "names": options.names}
+    if options.syzygies is not None and chosen_format(options) != "text":
+        raise SymtensError("--syzygies is listed as text. Leave out it or the format.")
+    found: api.IntegrityBasis | api.CovariantBasis
+    if options.covariant is None:
+        found = api.integrity_basis(group, *options.space, **shared)
+    else:
+        found = api.covariant_basis(group, *options.space, output=options.covariant, **shared)
+
+    def as_text() -> str:
+        parts = [polynomials_text(found, on_screen(options))]
+        if options.syzygies is not None:
+            lines = [wrapped(f"0 = {relation}") for relation in found.syzygies(options.syzygies)]
+            parts.append(
+                "\n".join([f"Relations up to degree {options.syzygies}:", *(lines or ["none"])])
+            )
+        return "\n\n".join(parts)
+
+    emit_result(options, found, as_text)
 
 
 def classes(options: Namespace) -> None:

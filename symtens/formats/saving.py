@@ -3,17 +3,26 @@
 from __future__ import annotations
 
 import hashlib
+import importlib
 import json
 from collections.abc import Callable
 from typing import Any
 
 from symtens._files import PathLike, as_path, write_atomically
+from symtens._lazy import MissingExtraError
 from symtens.errors import SymtensError, TooLargeError, quoted
 from symtens.formats import json_objects as objects
+from symtens.formats import polynomials
 from symtens.formats.decoding import read_text
 from symtens.formats.json_values import Malformed, field
 
 VERSION = 1
+
+
+def _of_learn(name: str) -> Callable[[Any], Any]:
+    """Only a fitted model makes JAX load."""
+    return lambda value: getattr(importlib.import_module("symtens.learn.saving"), name)(value)
+
 
 # By the name of a class. A subclass that is not listed is saved as its nearest listed base.
 _CODECS: dict[str, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
@@ -24,6 +33,11 @@ _CODECS: dict[str, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
     "Basis": (objects.basis_data, objects.read_basis),
     "HilbertSeries": (objects.series_data, objects.read_series),
     "Identification": (objects.identification_data, objects.read_identification),
+    "SymmetryFit": (_of_learn("fit_data"), _of_learn("read_symmetry_fit")),
+    "GatedFit": (_of_learn("fit_data"), _of_learn("read_gated_fit")),
+    "Polynomials": (polynomials.polynomials_data, polynomials.read_polynomials),
+    "IntegrityBasis": (polynomials.polynomials_data, polynomials.read_integrity_basis),
+    "CovariantBasis": (polynomials.polynomials_data, polynomials.read_covariant_basis),
 }
 
 
@@ -96,7 +110,7 @@ def loads(text: str, name: str) -> Any:
         if version != VERSION or content.get("sha256") != checksum(content):
             raise Malformed("its checksum does not match")
         return _untyped(content)
-    except TooLargeError:
+    except (TooLargeError, MissingExtraError):
         raise
     except (SymtensError, RecursionError) as error:
         cause = str(error).partition(". ")[0].rstrip(".")

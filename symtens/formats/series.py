@@ -64,7 +64,7 @@ class Notation:
         return Term(constant < 0, self.fraction(text, bottom) if bottom else text)
 
 
-class _Latex(Notation):
+class Latex(Notation):
     times = " "
 
     def power(self, base: str, exponent: int) -> str:
@@ -94,11 +94,11 @@ class _Latex(Notation):
 
 def series_rows(series: HilbertSeries, symbol: str) -> list[str]:
     """A fraction too long for a line becomes N / D, with both written out below it."""
-    notation = _Latex([name_latex(name) for name in series._names])
+    notation = Latex([name_latex(name) for name in series._names])
     left = f"{symbol_latex(symbol)}({', '.join(notation.names)})"
     if not series.has_closed_form:
         first = tuple(((k,), c) for k, c in enumerate(series.coefficients(11)) if c)
-        pieces = [*signed(_Latex(["t"]).terms(first)), r"+ \cdots"]
+        pieces = [*signed(Latex(["t"]).terms(first)), r"+ \cdots"]
         left = f"{symbol_latex(symbol)}({', '.join('t' * len(series.spaces))})"
         return [*equation(left, pieces), r"&\quad \text{(no closed form is known)}"]
     terms, below_it = [], []

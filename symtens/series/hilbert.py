@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -15,13 +14,14 @@ import numpy as np
 from symtens._display import Typeset
 from symtens._lazy import sympy
 from symtens._limits import require_memory
-from symtens.errors import ProofError, SymtensError, quoted, whole_number
+from symtens.errors import SymtensError, quoted, whole_number
 from symtens.groups.full import FullStructure
 from symtens.groups.group import Group
 from symtens.series import presentation
 from symtens.series.characters import is_countable
+from symtens.series.counts import SCALAR, count_at, multidegrees, whole
 from symtens.series.dimensions import count_invariants
-from symtens.series.expansions import averages, expand, reach, single_term, weighted
+from symtens.series.expansions import averages, expand, weighted
 from symtens.series.molien import closed_form
 from symtens.series.polynomials import (
     Ratio,
@@ -34,7 +34,7 @@ from symtens.series.polynomials import (
     total_degree_form,
 )
 from symtens.series.presentation import Factors, Quotient
-from symtens.series.spectra import Eigenvalues, Share, shares
+from symtens.series.spectra import Share, shares
 from symtens.spaces.space import Space, as_space
 
 
@@ -127,7 +127,9 @@ class HilbertSeries(Typeset):
         if count > 1 or self._covariant:
             factors = []
             for variable in range(count):
-                own = [Share(sector, (spectra[variable], _ONE)) for sector, spectra in self._shares]
+                own = [
+                    Share(sector, (spectra[variable], SCALAR)) for sector, spectra in self._shares
+                ]
                 (single,) = (closed_form(own, "symmetric") or {}).values()
                 degrees = presentation.positive_degrees(single)
                 factors += [tuple(k * (j == variable) for j in range(count)) for k in degrees]
@@ -174,7 +176,7 @@ class HilbertSeries(Typeset):
         self._require_room(n, n)
         if self._closed:
             columns = [_expanded(*part, n) for part in self._closed]
-            return [_whole(sum(terms)) for terms in zip(*columns)]
+            return [whole(sum(terms)) for terms in zip(*columns)]
         if not self._shares or not n:
             return [self[k] for k in range(n)]
         totals = np.zeros(n, dtype=object)
@@ -185,7 +187,7 @@ class HilbertSeries(Typeset):
             for degrees in np.argwhere(table).tolist():
                 if sum(degrees) < n:
                     totals[sum(degrees)] += weighted(sector, table[tuple(degrees)], scale)
-        return list(map(_whole, totals))
+        return list(map(whole, totals))
 
     def _at(self, degrees: Sequence[int]) -> int:
         """From the characters at these degrees alone."""
@@ -195,17 +197,7 @@ class HilbertSeries(Typeset):
                 map(powers[self._algebra], self._spaces, degrees), start=self._all[-1]
             )
             return count_invariants(self._group._structure, space)
-        total = Fraction(0)
-        for sector, (*spectra, fixed) in self._shares:
-            reaches = [k * reach(spectrum, sector) for spectrum, k in zip(spectra, degrees)]
-            rest = sum(reaches) + reach(fixed, sector) + 1
-            terms = [
-                single_term(spectrum, sector, self._algebra, k, min(own, rest - own))
-                for spectrum, k, own in zip(spectra, degrees, reaches)
-            ]
-            table, scale = averages(sector, fixed, terms)
-            total += weighted(sector, table.item(), scale)
-        return _whole(total)
+        return count_at(self._shares, self._algebra, degrees)
 
     def __getitem__(self, k: int | tuple[int, ...] | slice) -> Any:
         count = len(self._spaces)
@@ -222,8 +214,7 @@ class HilbertSeries(Typeset):
         if len(self._closed) == 1:
             _, above, below = self._closed[0]
             return quotient_term(total_degree_form(above), total_degree_form(below), k)
-        cuts = itertools.combinations_with_replacement(range(k + 1), count - 1)
-        return sum(self._at([b - a for a, b in zip((0, *cut), (*cut, k))]) for cut in cuts)
+        return sum(map(self._at, multidegrees(k, count)))
 
     def _key(self) -> object:
         return self._closed or (self._group, self._spaces, self._algebra, self._all[-1])
@@ -244,15 +235,6 @@ class HilbertSeries(Typeset):
         from symtens.formats.series import series_text
 
         return series_text(self)
-
-
-_ONE = Eigenvalues({(1, 0): 1})
-
-
-def _whole(value: Any) -> int:
-    if value.denominator != 1 or value < 0:
-        raise ProofError(f"a series has the coefficient {value}, which is no dimension")
-    return int(value.numerator)
 
 
 def _expanded(radicand: Terms, above: Terms, below: Terms, count: int) -> list[flint.fmpq]:

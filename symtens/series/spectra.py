@@ -75,7 +75,7 @@ def _continuous(group: Group, charts: Sequence[Chart]) -> list[Share]:
             turn = Turn(y=-1, z=-sector.determinant).exact(group.degree)
             spectra = [_of_matrix(c.matrix(Element(group._placed(turn))), 2) for c in charts]
         else:
-            signs = [sector.sign**c.space.order * c.space._sign(sector.sign, False) for c in charts]
+            signs = [chart.space._scalar(sector.sign) for chart in charts]
             spectra = [
                 Counter({(sign, m): count for m, count in own.items()})
                 for sign, own in zip(signs, frequencies)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -84,26 +85,39 @@ class Spinning:
 Condition = Fixed | Spinning
 
 
-def frequencies(spin: Spin, space: Space) -> tuple[int, ...]:
-    """The angular frequencies, up to the space's order, at which a tensor is fixed."""
-    negated = spin.sign**space.order * space._sign(spin.sign, False) < 0
+def allowed_frequencies(spin: Spin, order: int, negated: bool) -> tuple[int, ...]:
+    """The angular frequencies, up to an order, at which a tensor is fixed.
+
+    ``negated`` says whether the spin's sign alone negates the tensor.
+    """
     if not spin.period:
         return () if negated else (0,)
     if negated and spin.period % 2:
         return ()
-    return tuple(range(negated * spin.period // 2, space.order + 1, spin.period))
+    return tuple(range(negated * spin.period // 2, order + 1, spin.period))
+
+
+def frequencies(spin: Spin, space: Space) -> tuple[int, ...]:
+    return allowed_frequencies(spin, space.order, space._scalar(spin.sign) < 0)
+
+
+def spinning(turn: SparseMatrix, generator: ExactArray, allowed: tuple[int, ...]) -> Spinning:
+    """``turn`` is the action of the infinitesimal rotation ``generator``."""
+    field = turn.field
+    square, denominator = ((generator * generator).sum().sum() * Fraction(1, 2)).inside(field)
+    if denominator > 1:
+        turn = dataclasses.replace(turn, values=integers.multiply(turn.values, denominator))
+        square = integers.multiply(square, denominator)
+    if square[0] == 1 and not square[1:].any():
+        return Spinning((turn,), allowed)
+    scaling = SparseMatrix.of_dense(square[None, None], field).padded(turn.shape[0], 1)
+    return Spinning((turn, scaling), allowed)
 
 
 def _spinning(spin: Spin, space: Space, field: NumberField) -> Spinning:
     whole = spin.generator.inside(field)[0]
-    matrices = [action.derivation(space._node, SparseMatrix.of_dense(whole, field)).merged()]
-    generator = ExactArray(field, whole)
-    square = (generator * generator).sum().sum().inside(field)[0] // 2
-    if square[0] != 1 or square[1:].any():
-        matrices.append(
-            SparseMatrix.of_dense(square[None, None], field).padded(space._node.size, 1)
-        )
-    return Spinning(tuple(matrices), frequencies(spin, space))
+    turn = action.derivation(space._node, SparseMatrix.of_dense(whole, field)).merged()
+    return spinning(turn, ExactArray(field, whole), frequencies(spin, space))
 
 
 def fixed(element: Element, space: Space, field: NumberField) -> Fixed:

@@ -6,8 +6,10 @@ The proof: characters give the dimension r, and r echelon rows pass the exact ch
 from __future__ import annotations
 
 import dataclasses
+import functools
 import logging
 import math
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 
 import numpy as np
@@ -18,6 +20,7 @@ from symtens.errors import ProofError
 from symtens.exact.arrays import ExactArray
 from symtens.exact.echelon import Echelon
 from symtens.exact.elimination import row_space
+from symtens.exact.fields import NumberField
 from symtens.exact.integers import Array
 from symtens.exact.sparse import SparseMatrix
 from symtens.groups.group import Group
@@ -28,12 +31,13 @@ from symtens.series.dimensions import count_invariants
 from symtens.solve import whole_space
 from symtens.solve.block_solver import memory_needed, solve_block
 from symtens.solve.blocks import Block, split
-from symtens.solve.conditions import remaining_conditions
+from symtens.solve.conditions import Condition, remaining_conditions
 from symtens.solve.orbits import Orbits
 from symtens.solve.proof import is_invariant
 from symtens.solve.subspace import Subspace
+from symtens.spaces.action import Permutation
 from symtens.spaces.coordinates import multiplicities
-from symtens.spaces.nodes import Power, Product, carrier, unconstrained
+from symtens.spaces.nodes import Node, Power, Product, carrier, unconstrained
 from symtens.spaces.operators import operator, signed_permutations
 from symtens.spaces.space import Space
 
@@ -119,19 +123,29 @@ def _slots(node: object) -> int:
 
 
 def _structured(recipe: Recipe, space: Space, count: int, options: Options) -> Subspace:
-    """Orbits, then blocks, then a nullspace in each distinct block."""
     size, field = space._node.size, recipe.field
     matrices = [spin.generator for spin in recipe.spins] + [g.matrix for g in recipe.others]
     density = sum(int(m.nonzero().sum()) for m in matrices) / space.degree
     entries = size * _slots(carrier(space._node)) * density
     require_memory(entries * (80 + 40 * field.degree**2), f"the equations on {size:,} components")
+    permutations = signed_permutations(space, recipe.permutations)
+    conditions = functools.partial(remaining_conditions, recipe, space, field)
+    return solve_by_structure(space._node, permutations, conditions, field, count, options)
 
-    orbits = Orbits.of(size, signed_permutations(space, recipe.permutations))
+
+def solve_by_structure(
+    node: Node,
+    permutations: Sequence[Permutation],
+    conditions: Callable[[], list[Condition]],
+    field: NumberField,
+    count: int,
+    options: Options,
+) -> Subspace:
+    """Orbits, then blocks, then a nullspace in each distinct block. It finds ``count`` rows."""
+    orbits = Orbits.of(node.size, permutations)
     if orbits.count == count:  # the invariants lie among the orbit sums, and are as many
         return Subspace(orbits, Echelon.identity(count))
-    conditions = remaining_conditions(recipe, space, field)
-    blocks = split(conditions, orbits, multiplicities(space._node), field)
-    del conditions
+    blocks = split(conditions(), orbits, multiplicities(node), field)
     _require_memory_for(blocks, count / orbits.count)
     seeds = options.random.integers(2**63, size=len(blocks)).tolist()
     # Floats can miss a solution that no check would notice. The count does.

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from symtens.exact import integers
+from symtens.exact.arrays import ExactArray
 from symtens.exact.integers import Array
 from symtens.exact.sparse import SparseMatrix
 from symtens.spaces.coordinates import tuples_of
@@ -24,7 +25,14 @@ def index_type(size: int) -> type:
     return np.int32 if size < 2**30 else np.int64
 
 
-def _kronecker(parts: Sequence[Permutation]) -> Permutation:
+def as_permutation(matrix: ExactArray) -> Permutation:
+    """Of a signed permutation matrix."""
+    entries = matrix.numerator[..., 0]
+    sources = np.nonzero(entries)[1]
+    return sources, entries.sum(axis=1).astype(np.int8)
+
+
+def kronecker(parts: Sequence[Permutation]) -> Permutation:
     kind = index_type(math.prod(len(sources) for sources, _ in parts))
     sources: Array = np.zeros(1, dtype=kind)
     signs = np.ones(1, dtype=np.int8)
@@ -39,14 +47,14 @@ def permutations(node: Node, moves: Sequence[tuple[Permutation, bool]]) -> list[
     match node:
         case Product(factors):
             own = {factor: permutations(factor, moves) for factor in set(factors)}
-            return [_kronecker([own[factor][k] for factor in factors]) for k in range(len(moves))]
+            return [kronecker([own[factor][k] for factor in factors]) for k in range(len(moves))]
         case Power(base):
             tuples = tuples_of(node)
             images = (tuples.permuted(*inner) for inner in permutations(base, moves))
             return [(ranks.astype(index_type(node.size)), signs) for ranks, signs in images]
         case Onsager(base, sign):
             swap = np.arange(node.size).reshape(base.size, base.size).T.ravel()
-            squares = (_kronecker([inner, inner]) for inner in permutations(base, moves))
+            squares = (kronecker([inner, inner]) for inner in permutations(base, moves))
             return [
                 (sources[swap], sign * signs[swap]) if primed else (sources, signs)
                 for (sources, signs), (_, primed) in zip(squares, moves)

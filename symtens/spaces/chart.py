@@ -17,7 +17,7 @@ from symtens.exact.sparse import SparseMatrix
 from symtens.groups.group import Group
 from symtens.groups.structure import Element
 from symtens.spaces import action
-from symtens.spaces.coordinates import expansion
+from symtens.spaces.coordinates import expansion, multiplicities
 from symtens.spaces.naming import Naming
 from symtens.spaces.operators import operator
 from symtens.spaces.space import Space, node_basis
@@ -80,6 +80,12 @@ class Chart:
         if self.space._constraints is not None:
             for element in group._generators:
                 self.matrix(element)
+
+    @cached_property
+    def gram(self) -> ExactArray:
+        """The Frobenius inner products of the unit tensors."""
+        weights = ExactArray.of_integers(multiplicities(self.space._node)[:, None])
+        return self.columns.T @ (self.columns * weights)
 
     @cached_property
     def full(self) -> Array:

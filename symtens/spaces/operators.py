@@ -53,13 +53,8 @@ def signed_permutations(
     space: Space, elements: Sequence[tuple[ExactArray, bool]]
 ) -> list[action.Permutation]:
     """The actions of signed permutation matrices."""
-    moves, signs = [], []
-    for matrix, primed in elements:
-        entries = matrix.numerator[..., 0]
-        moves.append(
-            ((np.abs(entries).argmax(axis=1), entries.sum(axis=1).astype(np.int8)), primed)
-        )
-        signs.append(space._sign(determinant(matrix).sign(), primed))
+    moves = [(action.as_permutation(matrix), primed) for matrix, primed in elements]
+    signs = [space._sign(determinant(matrix).sign(), primed) for matrix, primed in elements]
     actions = action.permutations(space._node, moves)
     return [(sources, own if sign == 1 else -own) for (sources, own), sign in zip(actions, signs)]
 

@@ -75,6 +75,10 @@ class Space:
         """The factor that an element gains from the space being axial or odd in time."""
         return (determinant if self.is_axial else 1) * (-1 if primed and self.is_time_odd else 1)
 
+    def _scalar(self, sign: int) -> int:
+        """What the identity times a sign does to the space."""
+        return sign**self.order * self._sign(sign**self.degree, False)
+
     def _with(self, node: Node, copies: int = 1) -> Space:
         odd = copies % 2 == 1
         return Space(node, self.degree, self.is_axial and odd, self.is_time_odd and odd)

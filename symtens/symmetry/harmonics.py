@@ -92,6 +92,6 @@ def harmonic_forms(columns: Columns) -> list[Forms]:
     )
     require_memory(needed, f"the harmonic parts of {rounded(size)} components")
     turns = infinitesimal_rotations(space._node)
-    sign = (-1) ** order * space._sign(-1, False)
+    sign = space._scalar(-1)
     parts = _isotypic_parts(turns, vectors, range(order + 1))
     return [Forms(sign, _forms_of_order(turns, part, l)) for l, part in parts]

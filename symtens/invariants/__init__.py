@@ -1,0 +1,1 @@
+"""Polynomial invariants and covariants: generators, relations, and functions of them."""

@@ -1,0 +1,184 @@
+"""The public `IntegrityBasis` and `CovariantBasis`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from symtens._lazy import sympy
+from symtens.errors import SymtensError, whole_number
+from symtens.exact.symbolic import expression
+from symtens.groups.group import Group
+from symtens.invariants import relations
+from symtens.invariants.functions import Polynomials
+from symtens.invariants.generators import find_generators
+from symtens.invariants.pieces import PolynomialAction
+from symtens.invariants.polynomials import Arguments, Polynomial
+from symtens.invariants.words import Words
+from symtens.spaces.chart import Chart
+from symtens.spaces.space import Space, as_space
+from symtens.spaces.tensor import as_tensor
+
+
+class _Generators(Polynomials):
+    def __init__(
+        self,
+        group: Group,
+        arguments: Arguments,
+        output: Space | None,
+        members: Sequence[Polynomial],
+        max_degree: int | None,
+    ) -> None:
+        super().__init__(arguments, output, members)
+        self._group, self._max_degree = group, max_degree
+
+    @property
+    def group(self) -> Group:
+        return self._group
+
+    @property
+    def complete(self) -> bool:
+        """Whether it is proven that there are no further generators."""
+        return self._max_degree is None
+
+    @property
+    def max_degree(self) -> int | None:
+        """If not `complete`, the degree up to which all generators are there."""
+        return self._max_degree
+
+    @property
+    def multidegrees(self) -> tuple[tuple[int, ...], ...]:
+        """Each generator's degree in each argument."""
+        return tuple(
+            self._arguments.degrees(member.exponents[0].tolist()) for member in self._members
+        )
+
+    @property
+    def symbols(self) -> tuple[sympy.Symbol, ...]:
+        """What `express` and `syzygies` call the generators: I1, I2, ... or G1, G2, ..."""
+        return tuple(sympy.Symbol(f"{self._letter}{k + 1}") for k in range(len(self)))
+
+    @property
+    def _families(self) -> list[_Generators]:
+        """The invariants, and then any covariants."""
+        return [self]
+
+    @cached_property
+    def _action(self) -> PolynomialAction:
+        return PolynomialAction(self._group, self._arguments, self._chart)
+
+    def _words(self, degree: int) -> Words:
+        if any(
+            family.max_degree is not None and degree > family.max_degree
+            for family in self._families
+        ):
+            raise SymtensError(
+                f"the generators are cut off below degree {degree}. Find them with "
+                f"max_degree={degree}."
+            )
+        words = Words(self._action)
+        for valued, family in enumerate(self._families):
+            words.generators += [
+                (p, (*own, valued)) for p, own in zip(family._members, family.multidegrees)
+            ]
+        return words
+
+    @property
+    def _all_symbols(self) -> list[sympy.Symbol]:
+        return [symbol for family in self._families for symbol in family.symbols]
+
+    def _express(self, components: Sequence[sympy.Expr]) -> sympy.Expr:
+        if any(value.has(sympy.Float) for value in components):
+            raise SymtensError("the polynomial holds floats. Give integers, fractions or symbols.")
+        parts = relations.homogeneous_parts(self._arguments, components, len(self._families) - 1)
+        degree = max((sum(degrees[:-1]) for *_, degrees in parts), default=0)
+        if not degree and any(value.free_symbols for value in components):
+            names = ", ".join(self._arguments.names[:12])
+            raise SymtensError(f"it holds none of the variables {names}. Build it from .variables.")
+        return relations.express(self._words(degree), parts, self._all_symbols)
+
+    def syzygies(self, max_degree: int) -> tuple[sympy.Expr, ...]:
+        """Minimal relations up to a degree, as expressions in `symbols` that vanish.
+
+        >>> symtens.integrity_basis(symtens.group("C2", d=2), "V").syzygies(6)
+        (-I1*I3 + I2**2,)
+        """
+        words = self._words(whole_number("max_degree", max_degree))
+        return tuple(
+            relations.syzygies(words, max_degree, len(self._families) - 1, self._all_symbols)
+        )
+
+    def _key(self) -> object:
+        return super()._key(), self._group, self._max_degree
+
+    def __repr__(self) -> str:
+        cut = "" if self.complete else f", cut off at degree {self._max_degree}"
+        return f"{super().__repr__()[:-1]}{cut}>"
+
+
+class IntegrityBasis(_Generators):
+    """Minimal generators of a group's polynomial invariants. Make them with `integrity_basis`."""
+
+    __module__ = "symtens"
+
+    def express(self, polynomial: Any) -> sympy.Expr:
+        """An invariant polynomial in `variables`, written in `symbols`.
+
+        Other symbols count as constants. If it is not invariant, the error names an element that
+        changes it.
+
+        >>> B = symtens.integrity_basis("Oh", "V")
+        >>> x, y, z = B.variables
+        >>> B.express(x**6 + y**6 + z**6)
+        -I1**3/2 + 3*I1*I2/2 + 3*I3
+        """
+        if isinstance(polynomial, str):
+            raise SymtensError("give a SymPy polynomial in .variables, not text.")
+        return self._express([expression(getattr(polynomial, "as_expr", lambda: polynomial)())])
+
+
+class CovariantBasis(_Generators):
+    """Minimal generators of the equivariant polynomial maps, over the `invariants`.
+
+    Make them with `covariant_basis`.
+    """
+
+    __module__ = "symtens"
+
+    def __init__(
+        self,
+        invariants: IntegrityBasis,
+        output: Space,
+        members: Sequence[Polynomial],
+        max_degree: int | None,
+    ) -> None:
+        super().__init__(invariants.group, invariants._arguments, output, members, max_degree)
+        self._invariants = invariants
+
+    @property
+    def invariants(self) -> IntegrityBasis:
+        return self._invariants
+
+    @property
+    def _families(self) -> list[_Generators]:
+        return [self._invariants, self]
+
+    def express(self, tensor: Any) -> sympy.Expr:
+        """An equivariant tensor of polynomials, as a sum of `symbols` times invariants."""
+        full = as_tensor(tensor, self._output)._full()
+        return self._express([full[tuple(index)] for index in self._chart.indices.tolist()])
+
+
+def generators(
+    group: Group, arguments: Arguments, output: Space | None, max_degree: int | None
+) -> IntegrityBasis | CovariantBasis:
+    action = PolynomialAction(group, arguments, Chart(output or as_space("1", group.degree)))
+    found = find_generators(action, output is not None, max_degree)
+    cut = None if found.invariants_complete else found.degree
+    invariants = IntegrityBasis(group, arguments, None, found.invariants, cut)
+    if output is None:
+        return invariants
+    return CovariantBasis(
+        invariants, output, found.covariants, None if found.covariants_complete else found.degree
+    )
