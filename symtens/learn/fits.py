@@ -1,0 +1,189 @@
+"""Fitted models, as users see them."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from symtens import api
+from symtens._files import PathLike
+from symtens.errors import SymtensError
+from symtens.exact.integers import Array
+from symtens.formats.identification import axes_text, turn_text
+from symtens.formats.text import aligned_rows, headed, wrapped
+from symtens.learn import invariants, network
+from symtens.learn._jax import Traced, double_precision
+from symtens.learn.samples import (
+    MANDEL,
+    UNPHYSICAL,
+    Split,
+    checked_strain,
+    from_mandel,
+    is_physical,
+    rms,
+    to_mandel,
+)
+from symtens.learn.training import Step, evaluated, residuals
+
+
+class History(NamedTuple):
+    """The course of training.
+
+    Attributes
+    ----------
+    error
+        The relative error on the training samples, at each step.
+    rotation
+        The rotation at each step, of shape (steps, 3, 3).
+    weights
+        Each class's weight, over the first steps, in which all classes are trained together.
+    """
+
+    error: Array
+    rotation: Array
+    weights: dict[str, Array]
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """A strain energy. It takes strains of shape (..., 3, 3), in the frame and units of the data.
+
+    Attributes
+    ----------
+    group
+        Its symmetry.
+    rotation
+        From the group's frame to the data's.
+    held_out_error
+        The stress's root mean square error over its root mean square, on the held-out samples.
+    held_out
+        The indices of those samples. No parameter was trained on them.
+    history
+        The course of training.
+    notes
+        The warnings that the fit gave.
+    """
+
+    __module__ = "symtens.learn"
+
+    group: api.Group
+    rotation: Array
+    held_out_error: float
+    held_out: Array
+    history: History
+    notes: tuple[str, ...]
+    _model: network.Model
+    _strain_unit: float
+    _stress_unit: float
+
+    def __post_init__(self) -> None:
+        self.rotation.flags.writeable = False
+
+    def _at(self, function: Callable[[network.Model, Traced], Traced], strain: Any) -> Array:
+        strain = checked_strain(strain)
+        if self._model.invariants.inputs[:, 0].any() and not is_physical(strain):
+            raise SymtensError(UNPHYSICAL)
+        vectors = to_mandel(strain) / self._strain_unit
+        with double_precision():
+            values = evaluated(function, self._model, vectors.reshape(-1, 6))
+        return values.reshape(vectors.shape[:-1] + values.shape[1:])
+
+    def energy(self, strain: Any) -> Array:
+        """Per reference volume, of shape (...). It is zero at zero strain."""
+        return self._at(network.energy, strain) * self._stress_unit * self._strain_unit
+
+    def stress(self, strain: Any) -> Array:
+        """The energy's derivative, of shape (..., 3, 3). It is zero at zero strain."""
+        return from_mandel(self._at(network.stress, strain)) * self._stress_unit
+
+    def tangent(self, strain: Any) -> Array:
+        """The stress's derivative, of shape (..., 3, 3, 3, 3)."""
+        matrices = self._at(network.tangent, strain) * self._stress_unit / self._strain_unit
+        return np.einsum("...ab,aij,bkl->...ijkl", matrices, MANDEL, MANDEL, optimize=True)
+
+    def save(self, path: PathLike) -> None:
+        """Write versioned JSON, which `load` reads."""
+        api.save(self, path)
+
+    def __repr__(self) -> str:
+        name, error = self.group.schoenflies, self.held_out_error
+        return f"<{type(self).__name__}: {name} with a held-out error of {error:.3g}>"
+
+    def __str__(self) -> str:
+        count = len(self.held_out)
+        fields = {
+            "Class": self.group,
+            "Error": f"{self.held_out_error:.3g}, relative, on {count} held-out samples",
+            "Rotation": f"{turn_text(self.rotation)}, from that frame to yours",
+            "Your axes": axes_text(self.group, self.rotation),
+        }
+        notes = [wrapped(f"Warning: {note}", "(?<= )") for note in self.notes]
+        return headed(fields, "\n\n".join([*self._tables(), *notes])).rstrip()
+
+    def _tables(self) -> list[str]:
+        return []
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class SymmetryFit(Fit):
+    """What `fit_symmetry` found: a `Fit` whose group is the chosen class, in its standard frame.
+
+    Attributes
+    ----------
+    errors
+        The held-out error of each class alone, by Schoenflies name, when they were compared.
+    """
+
+    __module__ = "symtens.learn"
+
+    errors: dict[str, float]
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """Each class's weight under the L1 penalty, when all were trained together."""
+        return {name: float(course[-1]) for name, course in self.history.weights.items()}
+
+    def _tables(self) -> list[str]:
+        rows: list[list[object]] = [["class", "Hermann-Mauguin", "weight", "error alone", ""]]
+        for name, G in reversed(invariants.classes().items()):
+            figures = f"{self.weights[name]:.3f}", f"{self.errors[name]:.4f}"
+            rows.append([name, G.hermann_mauguin, *figures, "<" * (name == self.group.schoenflies)])
+        return [aligned_rows(rows, left=2)]
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class GatedFit(Fit):
+    """What `fit_gated` found: a `Fit` whose anisotropy depends on the strain."""
+
+    __module__ = "symtens.learn"
+
+    def gates(self, strain: Any) -> Array:
+        """How far each tensor's gate is open, from 0 to 1. The shape is (..., tensors)."""
+        return self._at(network.gate_values, strain)
+
+
+def history_of(steps: Sequence[Step]) -> History:
+    rotations = [step.model.rotation for step in steps]
+    return History(np.array([step.error for step in steps]), np.array(rotations), {})
+
+
+def fields_of(model: network.Model, data: Split) -> dict[str, Any]:
+    """The fields of a `Fit` that follow from a trained model."""
+    rotation, used = np.array(model.rotation), model.invariants.inputs.any(axis=0)
+    used[0] = True  # the volume keeps its place, even if it is left out
+    layers = {
+        name: layer[used] if network.reads_inputs(name) else layer
+        for name, layer in model.parameters.layers.items()
+    }
+    polynomial = model.invariants.terms @ model.parameters.terms[:, None]
+    return {
+        "rotation": rotation,
+        "held_out_error": rms(residuals(model, data.held_out)) / rms(data.held_out.stress),
+        "held_out": data.held_out_indices,
+        "_model": network.finished(layers, model.invariants.inputs[:, used], polynomial, rotation),
+        "_strain_unit": data.strain_unit,
+        "_stress_unit": data.stress_unit,
+    }

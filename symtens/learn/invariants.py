@@ -1,0 +1,122 @@
+"""What the network sees of a strain: a class's invariants, scaled to a common size."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from symtens import api
+from symtens._lazy import sympy
+from symtens.exact.integers import Array
+from symtens.learn import polynomials
+from symtens.learn.samples import Split
+
+KINDS = ("integrity", "structural")
+
+
+class Invariants(NamedTuple):
+    """Columns of coefficients. ``inputs`` enter every layer, and ``terms`` only the last."""
+
+    inputs: Array
+    terms: Array
+
+    def after(self, volume: Array) -> Invariants:
+        """With the column from `volume_change` as the first input, where the network wants it."""
+        return Invariants(np.column_stack([volume, self.inputs]), self.terms)
+
+    def padded(self, inputs: int, terms: int) -> Invariants:
+        """With zero polynomials, which change nothing but the shape."""
+        pairs = zip(self, (inputs, terms))
+        return Invariants(*(np.pad(a, ((0, 0), (0, width - a.shape[1]))) for a, width in pairs))
+
+
+def volume_change(data: Split) -> Array:
+    """``det(I + 2E) - 1``, for strains in the data's unit. Zero if it may have no logarithm."""
+    variables = a, b, c, f, g, h = sympy.symbols("e:6")
+    C = sympy.eye(3) + 2 * sympy.Matrix([[a, h, g], [h, b, f], [g, f, c]])
+    column = polynomials.columns([C.det() - 1], variables)[:, 0]
+    unit = data.strain_unit if data.is_physical else 0.0
+    return column * unit ** polynomials.EXPONENTS.sum(axis=1)
+
+
+@functools.cache
+def classes() -> dict[str, api.Group]:
+    """The eight classes of elasticity, the highest first."""
+    return {str(G.schoenflies): G for G in reversed(api.symmetry_classes("elasticity"))}
+
+
+@functools.cache
+def constants(name: str) -> int:
+    return api.dimension(classes()[name], "elasticity")
+
+
+@functools.cache
+def superclasses(name: str) -> tuple[str, ...]:
+    """Those that contain a class in some orientation, itself among them."""
+    return tuple(other for other, H in classes().items() if classes()[name].is_subconjugate(H))
+
+
+@functools.cache
+def _moments() -> Array:
+    return polynomials.normal_moments(len(polynomials.EXPONENTS))
+
+
+def _inputs(*bases: Any) -> Array:
+    found = np.hstack([polynomials.columns(basis, basis.variables) for basis in bases])
+    sizes = np.sqrt(np.sum(found * (_moments() @ found), axis=0))
+    return found / np.where(sizes > 0, sizes, 1)
+
+
+def _terms(*bases: Any) -> Array:
+    """An orthonormal basis of the quadratic and cubic products of some invariants.
+
+    A convex function of two invariants cannot be their product, which energies are full of.
+    """
+    variables = bases[0].variables
+    factors = [sympy.Poly(p, *variables) for basis in bases for p in basis]
+    products = [
+        math.prod(chosen)
+        for count in range(1, polynomials.TERM_DEGREE + 1)
+        for chosen in itertools.combinations_with_replacement(factors, count)
+        if 2 <= sum(p.total_degree() for p in chosen) <= polynomials.TERM_DEGREE
+    ]
+    rows = polynomials.rows_up_to(polynomials.TERM_DEGREE)
+    found = polynomials.columns(products, variables)[:rows]
+    sizes, mixtures = np.linalg.eigh(found.T @ _moments()[:rows, :rows] @ found)
+    independent = sizes > 1e-10 * sizes[-1]
+    return found @ mixtures[:, independent] / np.sqrt(sizes[independent])
+
+
+@functools.cache
+def _isotropic() -> Any:
+    return api.integrity_basis("O(3)", "[V2]")
+
+
+@functools.cache
+def of_class(name: str, kind: str) -> Invariants:
+    """The three isotropic invariants, and then the class's own."""
+    G, bases = classes()[name], [_isotropic()]
+    if name != "O(3)" and kind == "integrity":
+        bases.append(api.integrity_basis(G, "[V2]"))
+    elif name != "O(3)":
+        bases.append(api.joint_invariants(api.structural_tensor(G, "elasticity")))
+    return Invariants(_inputs(*bases), _terms(*bases))
+
+
+def of_all_classes(kind: str, volume: Array) -> dict[str, Invariants]:
+    """In one shape."""
+    found = {name: of_class(name, kind) for name in classes()}
+    widths = np.max([[part.shape[1] for part in own] for own in found.values()], axis=0)
+    return {name: own.padded(*widths).after(volume) for name, own in found.items()}
+
+
+def of_tensors(tensors: Iterable[api.Tensor]) -> Invariants:
+    """The three isotropic invariants, and then three joint invariants for each tensor."""
+    return Invariants(
+        _inputs(_isotropic(), *map(api.joint_invariants, tensors)), _terms(_isotropic())
+    )

@@ -1,0 +1,163 @@
+"""Strains and stresses from a table or a NumPy archive. The content decides the kind."""
+
+from __future__ import annotations
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from symtens import api
+from symtens._files import PathLike
+from symtens._limits import require_memory
+from symtens.errors import SymtensError, quoted
+from symtens.exact.integers import Array
+from symtens.formats.cells import Row, is_value, rows_of, table_of
+from symtens.formats.decoding import decoded, read_bytes
+from symtens.formats.matrix_text import pair_of
+from symtens.formats.measured import naming_the_file, read_npy
+from symtens.learn.samples import checked_pairs
+
+_SYMBOLS = {
+    **dict.fromkeys(["e", "eps", "epsilon", "ε", "strain", "2e", "g", "gamma", "γ"], "strain"),
+    **dict.fromkeys(["s", "pk2", "stress"], "stress"),
+}
+_ENGINEERING = ("2e", "g", "gamma", "γ")
+_OTHER_MEASURES = ("f", "c", "p", "pk1", "le", "sig", "sigma", "σ", "tau", "τ")
+_LABEL = re.compile(r"(\w+?)[\s_.{]*([123xyz])[,_]?([123xyz])\}?(?:\s*[(\[/].*)?")
+_VOIGT = "11", "22", "33", "23", "13", "12"
+_HEADER = "Name the columns E11, E22, E33, E23, E13, E12 and S11, ..., S12"
+
+
+class _Label(NamedTuple):
+    symbol: str
+    indices: str
+
+
+def read_data(path: PathLike, *, engineering: bool = False) -> tuple[Array, Array]:
+    """The strains and the stresses in a CSV, text, ``.npy`` or ``.npz`` file.
+
+    A table has a row for each sample. A header such as ``E11, ..., S12`` names its columns.
+    Without one, they are six strains and six stresses in Voigt order, or nine and nine. An archive
+    has the arrays ``strain`` and ``stress``, each of shape (n, 3, 3), (n, 9) or (n, 6).
+
+    Parameters
+    ----------
+    engineering
+        The shear strains in the file are doubled. A label such as ``gamma12`` says so too.
+    """
+    data = read_bytes(path)
+    with naming_the_file(path):
+        if data.startswith(b"PK\x03\x04"):
+            strain, stress = _archive(data)
+        elif data.startswith(b"\x93NUMPY"):
+            strain, stress = _halves(read_npy(data))
+        else:
+            strain, stress = _table(rows_of(decoded(data)), engineering)
+        return checked_pairs(strain * np.where(np.eye(3), 1, 0.5 if engineering else 1), stress)
+
+
+def _matrices(array: Array, what: str) -> Array:
+    if array.shape[1:] == (6,):
+        return np.asarray(api.from_voigt(array, "stress"))  # with no factors
+    if array.shape[1:] not in ((9,), (3, 3)):
+        raise SymtensError(f"{what} has shape {array.shape}. Give (n, 3, 3), (n, 9) or (n, 6).")
+    return array.reshape(-1, 3, 3)
+
+
+def _archive(data: bytes) -> list[Array]:
+    found = []
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            members = {own.filename.removesuffix(".npy"): own for own in archive.infolist()}
+            for what in ("strain", "stress"):
+                names = [name for name in members if name.lower() == what]
+                names = names or [name for name in members if _SYMBOLS.get(name.lower()) == what]
+                if len(names) != 1 or names[0].lower() in _ENGINEERING:
+                    raise SymtensError(
+                        f"it has no array named {what!r}, only {quoted(list(members))}. Write it "
+                        "with np.savez(path, strain=..., stress=...), or save a sheet as CSV."
+                    )
+                require_memory(4 * members[names[0]].file_size, f"reading the {what}")
+                found.append(_matrices(read_npy(archive.read(members[names[0]])), what))
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError) as error:
+        raise SymtensError(f"it is a damaged archive ({error}). Save it again.") from None
+    return found
+
+
+def _halves(table: Array) -> list[Array]:
+    if table.shape[1:] not in ((12,), (18,)):
+        raise SymtensError(
+            f"the table has shape {table.shape}, not 12 or 18 columns, and no header. {_HEADER}."
+        )
+    return [_matrices(half, "the table") for half in np.hsplit(table, 2)]
+
+
+def _label(cell: str) -> _Label | None:
+    match = _LABEL.fullmatch(cell.lower())
+    return match and _Label(match[1], (match[2] + match[3]).translate(str.maketrans("xyz", "123")))
+
+
+def _is_sample(row: Row) -> bool:
+    return 2 * sum(map(is_value, row.cells)) > max(len(row.cells), 11)
+
+
+def _table(rows: Sequence[Row], engineering: bool) -> list[Array]:
+    first = next((k for k, row in enumerate(rows) if _is_sample(row)), None)
+    if first is None:
+        raise SymtensError("no line has 12 numbers. Give a strain and a stress on each line.")
+    above, body = rows[:first], rows[first:]
+    header = max(above, key=lambda row: sum(map(bool, map(_label, row.cells))), default=None)
+    if header is None or sum(map(bool, map(_label, header.cells))) < 3:
+        if named := next((row for row in above if len(row.cells) == len(body[0].cells)), None):
+            _require_voigt_numbers(named)
+        _require_width(body, len(body[0].cells))
+        return _halves(np.array(table_of(body)))
+    # A unit after a blank is no column; an index column, as pandas writes, has an empty name.
+    names = [""] * header.indent + [c for c in header.cells if not re.fullmatch(r"\(.*\)", c)]
+    body = [Row(row.line, ("",) * row.indent + row.cells) for row in body]
+    _require_width(body, len(names))
+    labels = {k: label for k, name in enumerate(names) if (label := _label(name))}
+    return [_labelled(body, labels, what, engineering) for what in ("strain", "stress")]
+
+
+def _require_voigt_numbers(header: Row) -> None:
+    """A header that is not understood may mean any order, so it cannot just be skipped."""
+    matches = [re.fullmatch(r"(\w+?)_?([1-6])", cell.lower()) for cell in header.cells]
+    found = [match and (_SYMBOLS.get(match[1]), int(match[2])) for match in matches]
+    if found != [(what, k) for what in ("strain", "stress") for k in range(1, 7)]:
+        raise SymtensError(f"line {header.line}: the header is not understood. {_HEADER}.")
+    if any(cell.lower().startswith(_ENGINEERING) for cell in header.cells):
+        raise SymtensError(f"line {header.line}: give each shear two indices, as in gamma23.")
+
+
+def _require_width(rows: Sequence[Row], width: int) -> None:
+    for row in rows:
+        if len(row.cells) != width:
+            raise SymtensError(
+                f"line {row.line} has {len(row.cells)} cells, not {width}. Complete or remove it."
+            )
+
+
+def _labelled(rows: Sequence[Row], labels: dict[int, _Label], what: str, doubled: bool) -> Array:
+    own = {k: label for k, label in labels.items() if _SYMBOLS.get(label.symbol) == what}
+    pairs = [label.indices for label in own.values()]
+    if repeated := [pair for pair in pairs if pairs.count(pair) > 1]:
+        raise SymtensError(f"two columns hold the {what} {repeated[0]}. Remove one.")
+    if missing := [pair for pair in _VOIGT if pair_of(pair) not in map(pair_of, pairs)]:
+        other = next((s for s, _ in labels.values() if s in _OTHER_MEASURES), None)
+        hint = f" {other!r} may be another measure than Green-Lagrange and second Piola-Kirchhoff."
+        raise SymtensError(
+            f"no column holds the {what} {missing[0]}.{hint * bool(other)} {_HEADER}."
+        )
+    table = np.array(table_of([Row(row.line, tuple(row.cells[k] for k in own)) for row in rows]))
+    matrices = np.full((len(rows), 3, 3), np.nan)
+    for column, (symbol, pair) in zip(table.T, own.values()):
+        i, j = (int(digit) - 1 for digit in pair)
+        halved = i != j and symbol in _ENGINEERING and not doubled  # else read_data halves it
+        matrices[:, i, j] = column / 2 if halved else column
+    return np.where(np.isnan(matrices), matrices.mT, matrices)

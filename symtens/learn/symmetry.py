@@ -1,0 +1,87 @@
+"""Learning a material's class, its orientation and its energy."""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from symtens import api
+from symtens._progress import progress
+from symtens.errors import choice, positive_number
+from symtens.learn import choosing, orientations
+from symtens.learn._jax import double_precision
+from symtens.learn.fits import History, SymmetryFit, fields_of, history_of
+from symtens.learn.invariants import KINDS, classes, of_all_classes, volume_change
+from symtens.learn.samples import Split, split
+from symtens.learn.survey import survey
+from symtens.learn.training import Step, descent, residuals, untrained
+
+_COMPARING, _FINISHING = 40, 150  # the most steps
+
+
+def fit_symmetry(
+    strain: Any, stress: Any, *, tol: float = 0.01, invariants: str = "integrity", rng: Any = None
+) -> SymmetryFit:
+    """The highest of the eight elastic classes that fits the data, with its axes and an energy.
+
+    A fifth of the samples is held out. Data that cannot tell two classes apart get a warning.
+
+    Parameters
+    ----------
+    strain, stress
+        Green-Lagrange strains and second Piola-Kirchhoff stresses, each of shape (n, 3, 3).
+    tol
+        A class fits if its relative error beyond the best class's, in quadrature, is within this.
+    invariants
+        ``"integrity"`` for each class's integrity basis, or ``"structural"`` for the three joint
+        invariants of its structural tensor, which cannot express most materials.
+    rng
+        A seed or a ``numpy.random.Generator``, for the held-out samples and the random starts.
+    """
+    tol, kind = positive_number("tol", tol), choice("invariants", invariants, KINDS)
+    generator = np.random.default_rng(api._generator(rng))
+    data = split(strain, stress, generator)
+    with double_precision():
+        fit = _fit(data, tol, kind, generator)
+    for note in fit.notes:
+        warnings.warn(note, UserWarning, stacklevel=2)
+    return fit
+
+
+def _fit(data: Split, tol: float, kind: str, rng: np.random.Generator) -> SymmetryFit:
+    training, candidates = data.training, of_all_classes(kind, volume_change(data))
+    starts = orientations.from_stiffness(training)
+    together = survey(candidates, starts, training, rng)
+
+    alone: dict[str, list[Step]] = {}
+    for name, own in progress(candidates.items(), "fitting each class"):
+        guesses = [starts[name], together.rotations[name][-1]]
+        start = orientations.best_orientation(name, kind, guesses, training, rng)
+        alone[name] = list(descent(untrained(own, start, rng), training, _COMPARING))
+    scale = np.mean(data.held_out.stress**2)
+    squares = {
+        name: np.mean(residuals(steps[-1].model, data.held_out) ** 2, axis=1) / scale
+        for name, steps in alone.items()
+    }
+    comparison = choosing.Comparison(squares, tol)
+
+    name = comparison.chosen
+    *steps, compared = alone[name]
+    steps += progress(descent(compared.model, training, _FINISHING), "finishing", _FINISHING)
+    fields, course = fields_of(steps[-1].model, data), history_of(steps)
+    history = History(
+        np.concatenate([together.errors, course.error]),
+        np.concatenate([together.rotations[name], course.rotation]),
+        together.weights,
+    )
+    notes = (
+        *choosing.suspect_strains(data),
+        *choosing.poor_fit(fields["held_out_error"]),
+        *choosing.unexplored(name, fields["rotation"], training),
+        *comparison.cautions(),
+    )
+    return SymmetryFit(
+        group=classes()[name], history=history, notes=notes, errors=comparison.errors, **fields
+    )

@@ -1,0 +1,156 @@
+"""Figures of a model fitted by `symtens.learn`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from symtens._lazy import optional
+from symtens.errors import SymtensError, quoted
+from symtens.exact.integers import Array
+from symtens.exact.symbolic import float_array
+from symtens.plot.canvas import ACCENT, INK, MUTED, Axes, axes_for
+
+if TYPE_CHECKING:
+    from symtens.learn import Fit
+
+_SIZE = (4.4, 3.3)
+
+
+def _require_fit(fit: Any) -> None:
+    if not hasattr(fit, "held_out_error"):
+        raise SymtensError(f"expected a model fitted by symtens.learn, not {quoted(fit)}.")
+
+
+def _arrays(fit: Fit, strain: Any, stress: Any) -> tuple[Array, Array, Array]:
+    """The strains, the measured stresses and the model's."""
+    _require_fit(fit)
+    predicted, measured = fit.stress(strain), float_array(stress, "stress")
+    if measured.shape != predicted.shape or measured.ndim != 3 or not measured.any():
+        raise SymtensError(
+            f"strain has shape {predicted.shape} and stress {measured.shape}. Both must be "
+            "(n, 3, 3), with some stress that is not zero."
+        )
+    return np.asarray(strain, float), measured, predicted
+
+
+def _row(axes: Sequence[Axes] | None, count: int) -> list[Axes]:
+    if axes is None:
+        figure = optional("matplotlib.pyplot", "plot").figure(
+            figsize=(count * _SIZE[0], _SIZE[1]), layout="constrained"
+        )
+        return list(figure.subplots(1, count))
+    if len(axes) != count:
+        raise SymtensError(f"this figure needs {count} axes, not {len(axes)}.")
+    return list(axes)
+
+
+def error_distribution(fit: Fit, strain: Any, stress: Any, *, ax: Axes | None = None) -> Axes:
+    """A histogram of the errors in the six components of the stress, on some samples."""
+    _, measured, predicted = _arrays(fit, strain, stress)
+    errors = (predicted - measured) / np.sqrt(np.mean(measured**2))
+    ax = axes_for(ax, _SIZE)
+    reach = np.abs(errors).max() or 1
+    components = errors[:, *np.triu_indices(3)].ravel()
+    ax.hist(100 * components, bins=61, range=(-100 * reach, 100 * reach), color=ACCENT)
+    ax.set(xlabel="model − data, in % of the RMS stress", ylabel="components")
+    ax.set_title(f"relative RMS error {np.sqrt(np.mean(errors**2)):.2g}", fontsize="medium")
+    return ax
+
+
+def error_history(fit: Fit, *, ax: Axes | None = None) -> Axes:
+    """The training error at each step, and the held-out error at the end."""
+    _require_fit(fit)
+    ax = axes_for(ax, _SIZE)
+    ax.semilogy(fit.history.error, color=ACCENT, label="training")
+    ax.axhline(fit.held_out_error, color=INK, linestyle="--", linewidth=1, label="held out, final")
+    _mark_parting(fit, ax)
+    ax.set(xlabel="step", ylabel="relative error")
+    ax.legend(frameon=False)
+    return ax
+
+
+def _mark_parting(fit: Fit, ax: Axes) -> None:
+    """Where the classes stop being trained together."""
+    if fit.history.weights:
+        steps = len(fit.history.weights[str(fit.group.schoenflies)])
+        ax.axvline(steps - 0.5, color=MUTED, linestyle=":", linewidth=1)
+
+
+def weight_history(fit: Fit, *, ax: Axes | None = None) -> Axes:
+    """Each class's weight, while all are trained together. The chosen class is bold."""
+    _require_fit(fit)
+    if not fit.history.weights:
+        raise SymtensError("a gated model has no weights of classes. Plot its gates(strain).")
+    ax = axes_for(ax, _SIZE)
+    for name, course in fit.history.weights.items():
+        ax.plot(course, label=name, linewidth=2.5 if name == fit.group.schoenflies else 1)
+    ax.set(xlabel="step", ylabel="weight")
+    ax.legend(frameon=False, fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
+    return ax
+
+
+def axis_history(fit: Fit, axis: int = 2, *, ax: Axes | None = None) -> Axes:
+    """The components in the data's frame of the class's x, y or z axis (0, 1, 2), in training."""
+    _require_fit(fit)
+    if not isinstance(axis, int) or axis not in range(3):
+        raise SymtensError(f"axis must be 0, 1 or 2, not {quoted(axis)}.")
+    vectors = fit.history.rotation[:, :, axis]
+    vectors = vectors * np.where(vectors @ vectors[-1] < 0, -1, 1)[:, None]  # an axis has no sign
+    ax = axes_for(ax, _SIZE)
+    for component, name, style in zip(vectors.T, "xyz", ("-", "--", "-.")):
+        ax.plot(component, style, label=name)
+    _mark_parting(fit, ax)
+    ax.set(xlabel="step", ylabel=f"the class's {'xyz'[axis]} axis", ylim=(-1.05, 1.05))
+    ax.legend(frameon=False, ncols=3, loc="best")
+    return ax
+
+
+def fit_summary(
+    fit: Fit, strain: Any, stress: Any, *, axes: Sequence[Axes] | None = None
+) -> list[Axes]:
+    """In a row: the errors on some samples, the error in training, and any weights and axis."""
+    _arrays(fit, strain, stress)
+    row = _row(axes, 4 if fit.history.weights else 2)
+    error_distribution(fit, strain, stress, ax=row[0])
+    error_history(fit, ax=row[1])
+    if fit.history.weights:
+        weight_history(fit, ax=row[2])
+        axis_history(fit, ax=row[3])
+    return row
+
+
+def stress_curves(
+    fit: Fit, strain: Any, stress: Any, *, axes: Sequence[Axes] | None = None
+) -> list[Axes]:
+    """Uniaxial tests in the xy plane: the data in a colour for each direction, the model dashed.
+
+    The three axes show the stress along the loading, across it, and out of the plane.
+    """
+    strain, measured, predicted = _arrays(fit, strain, stress)
+    amounts = np.trace(strain, axis1=1, axis2=2)
+    doubled = (strain[:, 0, 0] - strain[:, 1, 1] + 2j * strain[:, 0, 1]) * np.sign(amounts)
+    degrees = np.round(np.angle(doubled, deg=True) / 2, 3) % 180
+    cosine, sine, zero = np.cos(np.radians(degrees)), np.sin(np.radians(degrees)), 0 * degrees
+    triads = np.array([[cosine, sine, zero], [-sine, cosine, zero], [zero, zero, zero + 1]])
+    uniaxial = np.einsum("n,in,jn->nij", amounts, triads[0], triads[0])
+    if np.abs(strain - uniaxial).max() > 0.01 * np.abs(strain).max():
+        raise SymtensError("the curves need uniaxial strains in the xy plane, and these are not.")
+    row, pyplot = _row(axes, 3), optional("matplotlib.pyplot", "plot")
+    loaded = amounts != 0
+    scale = pyplot.cm.ScalarMappable(pyplot.Normalize(), "viridis")
+    scale.set_array(degrees[loaded])
+    scale.autoscale()
+    for ax, along, name in zip(row, triads, ("along", "across", "out of plane")):
+        data, model = np.einsum("in,knij,jn->kn", along, [measured, predicted], along)
+        for angle in np.unique(degrees[loaded]):
+            test = np.flatnonzero((degrees == angle) | ~loaded)
+            test = test[np.argsort(amounts[test])]
+            ax.plot(amounts[test], data[test], color=scale.to_rgba(angle), linewidth=2)
+            ax.plot(amounts[test], model[test], "--", color=INK, linewidth=0.7, zorder=3)
+        ax.set(xlabel="strain", ylabel=f"stress {name}")
+    row[0].legend(row[0].lines[:2], ["data", "model"], frameon=False)
+    row[0].figure.colorbar(scale, ax=row[-1], label="direction, in degrees from x")
+    return row
