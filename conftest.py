@@ -24,6 +24,12 @@ settings.register_profile(
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 
 
+@pytest.fixture
+def always_floats(monkeypatch):
+    """Small blocks, too, go through the float kernels."""
+    monkeypatch.setattr("symtens.solve.block_solver._FLOATS_FROM", 0)
+
+
 @pytest.fixture(autouse=True)
 def _doctest_names(doctest_namespace):
     doctest_namespace["symtens"] = symtens

@@ -2,7 +2,9 @@
 
 import dataclasses
 import json
+import os
 import resource
+import signal
 import statistics
 import subprocess
 import sys
@@ -19,16 +21,33 @@ class Measurement:
     seconds: float
     peak: float = 0
     added: float = 0
+    estimated: float = 0  # by symtens, before it took the memory
     answer: object = None
     late: int = 0  # modules that were imported while the clock ran
     failure: str = ""
 
     def __str__(self) -> str:
-        return self.failure or f"{duration(self.seconds)}, {self.peak:.0f} MB"
+        return self.failure or duration(self.seconds) + f", {self.peak:.0f} MB" * bool(self.peak)
 
 
 def duration(seconds: float) -> str:
     return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
+
+
+def _run(command: list[str], timeout: float, memory: int) -> subprocess.CompletedProcess:
+    """In a process group of its own, so that a stopped tool leaves no child behind."""
+
+    def cap() -> None:
+        resource.setrlimit(resource.RLIMIT_DATA, (memory, memory))
+
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, start_new_session=True, preexec_fn=cap, **pipes) as process:
+        try:
+            output = process.communicate(timeout=timeout)
+        finally:
+            if process.poll() is None:
+                os.killpg(process.pid, signal.SIGKILL)
+    return subprocess.CompletedProcess(command, process.returncode, *output)
 
 
 def measure(
@@ -41,16 +60,11 @@ def measure(
 ) -> Measurement:
     """A case is repeated up to ``runs`` times, but not once it has used half a minute."""
 
-    def cap() -> None:
-        resource.setrlimit(resource.RLIMIT_DATA, (memory, memory))
-
     found: list[Measurement] = []
     command = [python, str(HERE / "measure.py"), tool, *case]
     while len(found) < runs and sum(m.seconds for m in found) < 30:
         try:
-            done = subprocess.run(
-                command, capture_output=True, text=True, timeout=timeout, preexec_fn=cap
-            )
+            done = _run(command, timeout, memory)
         except subprocess.TimeoutExpired:
             return Measurement(timeout, failure=f"over {timeout:.0f} s")
         if done.returncode:

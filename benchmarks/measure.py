@@ -25,8 +25,8 @@ def resident_megabytes() -> float:
 
 
 def main(tool: str, *case: str) -> None:
-    name, _, variant = tool.partition(":")
-    call = importlib.import_module(f"tools.run_{name}").prepare(*case, *filter(None, [variant]))
+    name, *options = tool.split(":")
+    call = importlib.import_module(f"tools.run_{name}").prepare(*case, *options)
     gc.freeze()  # else a collection of everything that was imported lands on some runs
     before, modules = resident_megabytes(), set(sys.modules)
     start = time.perf_counter()

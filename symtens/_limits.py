@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import logging
 import math
 import numbers
 
@@ -19,6 +20,7 @@ class _Values:
 
 
 LIMITS = _Values()
+_log = logging.getLogger("symtens.memory")
 
 
 class limits:  # noqa: N801
@@ -102,6 +104,7 @@ def require(name: str, value: int, what: str) -> None:
 
 def require_memory(size: float, what: str) -> None:
     """Refuse the work ``what`` if its estimated ``size`` in bytes is past the limit."""
+    _log.debug("%s needs about %s bytes", what, size)
     if size > LIMITS.memory:
         gigabytes = f"{size / 10**9:.3g}" if size < 10**12 else rounded(size // 10**9)
         raise TooLargeError(

@@ -11,13 +11,13 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from symtens import api
-from symtens._checks import check_symmetry
 from symtens._lazy import optional, sympy
 from symtens.api import Group, GroupLike, Space, SpaceLike, Tensor
 from symtens.errors import SymtensError, whole_number
 from symtens.exact.arrays import ExactArray
 from symtens.groups import catalogue
 from symtens.groups.matrices import cross_matrix
+from symtens.symmetry.checks import check_symmetry
 
 if TYPE_CHECKING:
     from hypothesis import strategies as st

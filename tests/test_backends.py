@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 
 from symtens import SymtensError, basis
-from symtens.solve import backends, block_solver
+from symtens.solve import backends
+
+pytestmark = pytest.mark.usefixtures("always_floats")
 
 OFF_HOST = strict.Device("device1")
 CASES = [
@@ -39,7 +41,6 @@ def uploads(monkeypatch):
         strict, upload, download, lambda m: upload(m.toarray()), (MemoryError,)
     )
     monkeypatch.setattr(backends, "device", lambda: backend)
-    monkeypatch.setattr(block_solver, "_FILTER_FROM", 200)
     return seen
 
 
@@ -50,7 +51,7 @@ def test_the_strict_device_really_forbids_transfers():
 
 @pytest.mark.parametrize(("G", "W", "method"), CASES)
 def test_kernels_stay_on_the_device(G, W, method, uploads, caplog):
-    with caplog.at_level(logging.DEBUG, "symtens"):
+    with caplog.at_level(logging.DEBUG, "symtens.solve"):
         found = basis(G, W, method=method, backend="cupy")
     assert uploads and not caplog.messages
     assert found == basis(G, W, method="exact")
@@ -87,7 +88,7 @@ def test_cupy_without_a_device_is_a_clear_error(monkeypatch):
 def test_on_a_gpu(G, W, method, caplog):
     if backends.device() is None:
         pytest.skip("no CUDA device")
-    with caplog.at_level(logging.DEBUG, "symtens"):
+    with caplog.at_level(logging.DEBUG, "symtens.solve"):
         found = basis(G, W, method=method, backend="cupy")
     assert not caplog.messages
     assert found == basis(G, W, backend="numpy")

@@ -8,8 +8,11 @@ import sympy
 from symtens import (
     SymtensError,
     basis,
+    covariant_basis,
     group,
     hilbert_series,
+    integrity_basis,
+    joint_invariants,
     load,
     rotation,
     save,
@@ -120,3 +123,17 @@ def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
     assert load(path) == group("Oh") and os.listdir(tmp_path) == ["kept.json"]
     with pytest.raises(SymtensError, match="cannot read"):
         load(tmp_path / "absent.json")
+
+
+def results_in_format_1():
+    return (
+        integrity_basis("D3", "V", max_degree=3),
+        covariant_basis("O(2)", "[V2]", output="[V2]"),
+        joint_invariants(structural_tensor("Oh")).gradients(),
+    )
+
+
+def test_results_of_format_1_still_open():
+    *exact, found = load(FORMAT_1.with_name("format_1_results.json"))
+    assert tuple(exact) == results_in_format_1()
+    assert found.group == group("Dinfh") and found.constants == pytest.approx({"c11": 1, "c33": 3})

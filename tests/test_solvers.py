@@ -81,13 +81,13 @@ def test_the_canonical_form_is_sympys_echelon_form(name):
 
 
 @pytest.mark.parametrize("name", GROUPS)
-def test_all_methods_agree_and_the_float_ones_need_no_help(name, caplog):
+def test_all_methods_agree_and_the_float_ones_need_no_help(name, caplog, always_floats):
     G, sample = GROUPS[name], random.Random(name)
     for text in [*sample.sample([entry[0] for entry in naive.SPACES], 3), "[V6]"]:
         expected = basis(G, text, method="exact")
         for method in METHODS:
             caplog.clear()
-            with caplog.at_level(logging.DEBUG, "symtens"):
+            with caplog.at_level(logging.DEBUG, "symtens.solve"):
                 found = basis(G, text, method=method, rng=sample.randrange(100))
             assert found == expected and list(found) == list(expected), (text, method)
             if method != "exact" and "generators" not in name:
@@ -96,7 +96,7 @@ def test_all_methods_agree_and_the_float_ones_need_no_help(name, caplog):
 
 @pytest.mark.parametrize("method", ["lobpcg", "randomized"])
 def test_more_vectors_than_one_batch(method, caplog):
-    with caplog.at_level(logging.DEBUG, "symtens"):
+    with caplog.at_level(logging.DEBUG, "symtens.solve"):
         assert basis("O", "[(V2)6]", method=method) == basis("O", "[(V2)6]")
     assert not caplog.messages
 
@@ -116,17 +116,17 @@ def test_axial_groups_have_integer_bases():
 
 
 @pytest.mark.parametrize("method", ["auto", "svd"])
-def test_it_escalates_when_floats_cannot_carry_the_numbers(method, caplog):
+def test_it_escalates_when_floats_cannot_carry_the_numbers(method, caplog, always_floats):
     huge = naive.rational_rotation(10**9 + 7, 12345, 678, 91)
     G = group(group("T").rotated(huge).generators)
-    with caplog.at_level(logging.DEBUG, "symtens"):
+    with caplog.at_level(logging.DEBUG, "symtens.solve"):
         B = basis(G, "[V4]", method=method)
     assert "exactly" in caplog.text
     assert basis(group("T").rotated(huge), "[V4]") == B and B.verify()
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_wrong_floats_never_reach_the_user(method, monkeypatch):
+def test_wrong_floats_never_reach_the_user(method, monkeypatch, always_floats):
     expected = basis("D3", "V4")
     honest = recovery.integer_rows
 
@@ -139,17 +139,18 @@ def test_wrong_floats_never_reach_the_user(method, monkeypatch):
     assert list(basis("D3", "V4", method=method)) == list(expected)
 
 
-def test_a_missed_solution_is_caught_by_the_count(monkeypatch):
+def test_a_missed_solution_is_caught_by_the_count(monkeypatch, always_floats):
     expected = basis("D3", "V4")
     honest = nullspaces.by_eigenvalues
     monkeypatch.setattr(nullspaces, "by_eigenvalues", lambda *given: honest(*given)[:, :0])
     assert basis("D3", "V4") == expected
 
 
-def test_filtering_agrees_with_diagonalising(monkeypatch, caplog):
+def test_filtering_agrees_with_diagonalising(monkeypatch, caplog, always_floats):
+    monkeypatch.setattr(block_solver, "_FILTER_FROM", 10**9)
     expected = basis("SO(3)", "V8"), basis("O(3)", "[[V2]6]"), basis("Cinfv", "V6")
     monkeypatch.setattr(block_solver, "_FILTER_FROM", 1)
-    with caplog.at_level(logging.DEBUG, "symtens"):
+    with caplog.at_level(logging.DEBUG, "symtens.solve"):
         assert tuple(basis(B.group, B.space) for B in expected) == expected
     assert not caplog.messages
 

@@ -18,7 +18,22 @@ GENERATORS = {
     "D6": [SIXTH, HALF],
     "D6h": [SIXTH, HALF, -eye(3)],
     "I": [CYCLE, FIFTH],
+    "Ci": [-eye(3)],
+    "C2h": [QUARTER**2, -eye(3)],
+    "D2h": [QUARTER**2, HALF, -eye(3)],
+    "C4h": [QUARTER, -eye(3)],
+    "D4h": [QUARTER, HALF, -eye(3)],
+    "S6": [SIXTH**2, -eye(3)],
+    "D3d": [SIXTH**2, HALF, -eye(3)],
+    "C6h": [SIXTH, -eye(3)],
+    "Th": [HALF, CYCLE, -eye(3)],
 }
+
+
+def lattice_of(group: str) -> Matrix:
+    """Columns in whose coordinates a crystallographic group has integer matrices."""
+    hexagonal = Matrix([[2, -1, 0], [0, sqrt(3), 0], [0, 0, 2]]) / 2
+    return hexagonal if "3" in group or "6" in group else eye(3)
 
 
 def shape(space: str) -> tuple[str, int, int]:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import argparse
+import functools
 import re
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from symtens import __version__
+from symtens.cli.learning_arguments import add_learn
 from symtens.errors import SymtensError, quoted
 
 _LIMITS = ("memory", "order", "degree", "group_order", "field_degree")
@@ -177,6 +179,8 @@ def _parser() -> _Parser:
     _degree(table)
     table.add_argument("--jobs", type=int, default=1, metavar="N", help="processes to use")
     _output(table, "text", "csv", "latex")
+
+    add_learn(functools.partial(_command, commands))
 
     groups = _command(commands, "groups", "the names of groups", "magnetic")
     groups.add_argument(

@@ -23,6 +23,8 @@ from symtens.exact.integers import Array
 from symtens.exact.numbers import Number
 from symtens.exact.sparse import SparseMatrix
 
+_TOO_SMALL_TO_SPLIT = 2500  # entries
+
 
 def _reduce(matrix: Array) -> tuple[Array, Array]:
     """An integer multiple of the reduced echelon form, without its zero rows, and its pivots."""
@@ -52,7 +54,7 @@ def integer_kernel(matrix: Any, field: NumberField) -> Echelon:
     # Eliminating from the last column leaves the first possible ones free: the kernel's pivots.
     reduced, bound = _reduce(matrix[:, ::-1])
     reduced, bound = reduced[:, ::-1], size - 1 - bound
-    free = np.setdiff1d(np.arange(size), bound)
+    free = np.flatnonzero(np.bincount(bound, minlength=size) == 0)
     rows = np.zeros((len(free), size), dtype=reduced.dtype)
     rows[np.arange(len(free)), free] = reduced[0, bound[0]] if len(bound) else 1
     rows[:, bound] = -reduced[:, free].T
@@ -70,6 +72,8 @@ def dense_row_space(matrix: Array, field: NumberField) -> Echelon:
 def _by_blocks(
     matrix: SparseMatrix, solve: Callable[[Array, NumberField], Echelon]
 ) -> list[tuple[Echelon, Array]]:
+    if 0 < matrix.shape[0] * matrix.shape[1] * matrix.field.degree**2 <= _TOO_SMALL_TO_SPLIT:
+        return [(solve(matrix.dense(), matrix.field), np.arange(matrix.shape[1])[None])]
     solved: dict[object, tuple[Echelon, list[Array]]] = {}
     for columns, block in matrix.blocks():
         key = integers.fingerprint(block)
@@ -81,10 +85,12 @@ def _by_blocks(
 
 def kernel(matrix: SparseMatrix) -> Echelon:
     """The vectors that a matrix sends to zero."""
-    matrix = matrix.merged()
-    untouched = np.setdiff1d(np.arange(matrix.shape[1]), matrix.columns)
-    parts = [*_by_blocks(matrix, _dense_kernel), (Echelon.identity(1), untouched[:, None])]
-    return Echelon.assembled(matrix.shape[1], parts)
+    parts = _by_blocks(matrix.merged(), _dense_kernel)
+    untouched = np.ones(matrix.shape[1], dtype=bool)
+    for _, places in parts:
+        untouched[places] = False
+    free = Echelon.identity(1), np.flatnonzero(untouched)[:, None]
+    return Echelon.assembled(matrix.shape[1], [*parts, free])
 
 
 def row_space(matrix: SparseMatrix) -> Echelon:

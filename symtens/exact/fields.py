@@ -8,7 +8,7 @@ from __future__ import annotations
 import dataclasses
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, lru_cache
 from typing import Any, TypeAlias
 
@@ -19,6 +19,7 @@ from symtens._lazy import sympy
 from symtens._limits import require
 from symtens.errors import ProofError
 from symtens.exact import integers
+from symtens.exact.balls import evaluate, only_possible, real_roots, root_at
 from symtens.exact.integers import Array
 
 Poly: TypeAlias = flint.fmpq_poly
@@ -58,7 +59,7 @@ class NumberField:
 
     def ball(self, element: Poly) -> flint.arb:
         """An enclosure of an element, at FLINT's working precision."""
-        return _evaluate(element, real_roots(self.minimal, flint.ctx.prec)[self.root])
+        return evaluate(element, real_roots(self.minimal, flint.ctx.prec)[self.root])
 
     def coefficients(self, element: Poly) -> list[flint.fmpq]:
         return [element[power] for power in range(self.degree)]
@@ -127,40 +128,6 @@ def _rational(value: flint.fmpq) -> sympy.Rational:
     return sympy.Rational(int(value.p), int(value.q))
 
 
-def _evaluate(polynomial: Poly, point: flint.arb) -> flint.arb:
-    result = flint.arb(0)
-    for coefficient in reversed(polynomial.coeffs()):
-        result = result * point + coefficient
-    return result
-
-
-@lru_cache(maxsize=256)
-def real_roots(polynomial: tuple[int, ...], precision: int) -> list[flint.arb]:
-    """Disjoint enclosures of the distinct real roots, ascending."""
-    with flint.ctx.workprec(precision):
-        roots = flint.fmpz_poly(list(polynomial)).complex_roots()
-    return sorted((z.real for z, _ in roots if z.imag.is_zero()), key=lambda ball: ball.mid())
-
-
-def precisions() -> Iterator[int]:
-    """Ever higher precisions in bits, for a test with balls that must end."""
-    return (128 << doubling for doubling in itertools.count())
-
-
-def _only(test: Callable[[], Sequence[bool]]) -> int:
-    """The one position that a ball test cannot rule out, once the precision suffices."""
-    for precision in precisions():
-        with flint.ctx.workprec(precision):
-            left = [position for position, possible in enumerate(test()) if possible]
-        if len(left) <= 1:
-            break
-    return left[0]
-
-
-def _root_at(minimal: tuple[int, ...], value: Callable[[], flint.arb]) -> int:
-    return _only(lambda: [x.overlaps(value()) for x in real_roots(minimal, flint.ctx.prec)])
-
-
 def chebyshev(field: NumberField, multiple: int) -> Poly:
     """``2 cos(multiple * x)`` in the field of ``2 cos(x)``."""
     return field.substitute(Poly(flint.fmpz_poly.chebyshev_t(multiple)), Poly([0, 1]) / 2) * 2
@@ -223,10 +190,12 @@ def extend(
     def generator() -> flint.arb:
         return value() + shift * field.ball(theta)
 
-    factor = factors[_only(lambda: [_evaluate(f, generator()).contains(0) for f, _ in factors])][0]
+    factor = factors[
+        only_possible(lambda: [evaluate(f, generator()).contains(0) for f, _ in factors])
+    ][0]
     require("field_degree", factor.degree(), "the algebraic degree of these numbers")
     minimal = tuple(map(int, factor.coeffs()))
-    larger = NumberField(minimal, _root_at(minimal, generator))
+    larger = NumberField(minimal, root_at(minimal, generator))
 
     # Lagrange interpolation through the generator's conjugates gives theta as a polynomial in it.
     weighted = trace * by_theta

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 import flint
 
 from symtens._lazy import sympy
-from symtens.exact.fields import NumberField, Poly, real_roots
+from symtens.exact.balls import real_roots
+from symtens.exact.fields import NumberField, Poly
 from symtens.exact.numbers import Number
 from symtens.exact.symbolic import to_number
 

@@ -12,6 +12,7 @@ import flint
 from symtens._lazy import sympy
 from symtens._limits import require
 from symtens.errors import SymtensError
+from symtens.exact.balls import precisions, real_roots, working_precision
 from symtens.exact.fields import (
     RATIONALS,
     NumberField,
@@ -21,8 +22,6 @@ from symtens.exact.fields import (
     cosine_field,
     embedding,
     extend,
-    precisions,
-    real_roots,
 )
 
 
@@ -117,7 +116,7 @@ class Number:
 
     def _sharp_ball(self) -> flint.arb:
         for precision in precisions():
-            with flint.ctx.workprec(precision):
+            with working_precision(precision):
                 ball = self.ball()
             if ball.rel_accuracy_bits() > 64:
                 break

@@ -13,7 +13,7 @@ import flint
 
 from symtens._lazy import sympy
 from symtens.errors import SymtensError, quoted
-from symtens.exact.fields import real_roots
+from symtens.exact.balls import real_roots
 
 MAX_LENGTH = 100_000
 MAX_DEPTH = 30

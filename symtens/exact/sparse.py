@@ -169,11 +169,19 @@ class SparseMatrix:
         entries = self.values[:, 0], (self.rows, self.columns)
         return scipy_sparse.csr_array(entries, shape=self.shape)
 
+    @cached_property
+    def _for_products(self) -> Array | scipy_sparse.csr_array:
+        if self.shape[0] * self.shape[1] > 2500:
+            return self.csr
+        result = np.zeros(self.shape, dtype=self.values.dtype)  # SciPy takes longer to set up
+        np.add.at(result, (self.rows, self.columns), self.values[:, 0])
+        return result
+
     def __matmul__(self, dense: Array) -> Array:
         """The exact product of this integer matrix with a dense one."""
         small = object not in (self.values.dtype, dense.dtype)
         if small and self.norm * integers.height(dense) < integers.INT64_SAFE:
-            return np.asarray(self.csr @ dense)
+            return np.asarray(self._for_products @ dense)
         order, starts = self._by_row
         lengths = np.diff(starts)
         dense, values = dense.astype(object, copy=False), self.values.astype(object)

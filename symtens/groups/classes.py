@@ -39,6 +39,13 @@ class PointClass(NamedTuple):
         return special.get((family, n), f"{family[0]}{n or 'inf'}{family[1:]}")
 
     @property
+    def has_inversion(self) -> bool:
+        """In 3D."""
+        family, n, _ = self
+        centric = {"Ch": n % 2 == 0, "Dh": n % 2 == 0, "Dd": n % 2 == 1, "S": n % 4 == 2}
+        return centric.get(family, family in ("Th", "Oh", "Ih", "Full"))
+
+    @property
     def latex(self) -> str:
         name = self.schoenflies
         if "(" in name:

@@ -24,6 +24,7 @@ _SPELLINGS = (
     (r"\\(?:math\w\w|text\w*|rm)\b|[\s_{}$^]", ""),
     (r"(?<=[a-z]{4})-(?=[a-z]{4})", ""),
 )
+_REWRITES = [(re.compile(pattern), replacement) for pattern, replacement in _SPELLINGS]
 _SAME_CLASS = {
     "ci": "s2",
     "cs": "c1h",
@@ -44,8 +45,8 @@ _SAME_CLASS = {
 
 def _key(name: str) -> str:
     key = plain_text(name).lower()
-    for pattern, replacement in _SPELLINGS:
-        key = re.sub(pattern, replacement, key)
+    for pattern, replacement in _REWRITES:
+        key = pattern.sub(replacement, key)
     return key
 
 

@@ -81,8 +81,8 @@ def _pairs(kind: PointClass, period: int) -> frozenset[Pair]:
 
 
 @lru_cache(maxsize=4096)
-def _generating_pair(kind: PointClass) -> tuple[int, Pair, bool]:
-    """The first element's order, the pair, and whether the inversion is needed as well."""
+def _generating_pair(kind: PointClass) -> tuple[int, Pair]:
+    """The first element's order, and the pair."""
     if kind.family in AXIAL_FAMILIES:
         structure = _axial(kind)
         period = structure.n * (1 + structure.has_rotoinversion)
@@ -95,7 +95,6 @@ def _generating_pair(kind: PointClass) -> tuple[int, Pair, bool]:
     return (
         period,
         max(p for p in _pairs(kind, period) if p[2] == product),
-        (-1, 0, 0) in _pairs(kind, 1),
     )
 
 
@@ -115,8 +114,8 @@ def is_subclass(small: PointClass, large: PointClass) -> bool:
             and not large.n
             and is_subclass(small._replace(n=8), large)
         )
-    period, pair, inversion = _generating_pair(small)
-    return pair in _pairs(large, period) and (not inversion or (-1, 0, 0) in _pairs(large, 1))
+    period, pair = _generating_pair(small)
+    return small.has_inversion <= large.has_inversion and pair in _pairs(large, period)
 
 
 def all_classes(max_fold: int, degree: int = 3) -> list[PointClass]:

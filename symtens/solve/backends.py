@@ -27,6 +27,11 @@ class Backend:
     upload_sparse: Callable[[Any], Any]  # gives something that multiplies a dense array by ``@``
     out_of_memory: tuple[type[BaseException], ...] = ()
 
+    def zeros(self, shape: tuple[int, int]) -> Any:
+        """By a template: CuPy's constructors take no device, and the array API's need one."""
+        template = self.upload(np.zeros((1, 1)))
+        return self.xp.zeros_like(self.xp.broadcast_to(template, shape))
+
 
 HOST = Backend(np, np.asarray, np.asarray, lambda matrix: matrix)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -18,9 +19,10 @@ from symtens.solve.backends import Backend, run_on
 from symtens.solve.blocks import Block, dense
 from symtens.solve.recovery import recover
 
-log = logging.getLogger("symtens")
+log = logging.getLogger("symtens.solve")
 
-_FILTER_FROM = 600  # unknowns, from which a sparse block is filtered instead of diagonalised
+_FLOATS_FROM = 32  # unknowns, below which exact elimination is the faster
+_FILTER_FROM = 200  # unknowns, from which a sparse block is filtered instead of diagonalised
 
 
 def is_filtered(block: Block) -> bool:
@@ -37,13 +39,13 @@ def memory_needed(block: Block, dimension: int) -> int:
     return 8 * block.width * (5 * block.width + 2 * height)
 
 
-def _kills(equations: Any, rows: Array) -> bool:
-    """Whether integer equations send integer rows to zero, exactly."""
+def _exact_check(equations: Any) -> Callable[[Array], bool]:
+    """Whether integer equations send some integer rows to zero."""
     if isinstance(equations, np.ndarray):
-        return not integers.matmul(equations, rows.T).any()
+        return lambda rows: not integers.matmul(equations, rows.T).any()
     entries = equations.tocoo()
     exact = SparseMatrix(equations.shape, entries.row, entries.col, entries.data[:, None])
-    return not (exact @ np.ascontiguousarray(rows.T)).any()
+    return lambda rows: not (exact @ np.ascontiguousarray(rows.T)).any()
 
 
 def _in_floats(
@@ -70,7 +72,7 @@ def _in_floats(
         else:
             vectors = nullspaces.by_eigenvalues(backend, backend.upload(gram.toarray()))
     del scaled
-    return recover(backend, vectors, scales, block.field, lambda rows: _kills(equations, rows))
+    return recover(backend, vectors, scales, block.field, _exact_check(equations))
 
 
 def solve_block(block: Block, exact: bool, backend: str, most: int, seed: int) -> Echelon:
@@ -78,6 +80,8 @@ def solve_block(block: Block, exact: bool, backend: str, most: int, seed: int) -
     equations, row_weights = block.equations()
     if not equations.shape[0]:
         return Echelon.identity(block.orbits.count)
+    if block.width < _FLOATS_FROM:
+        return integer_kernel(equations, block.field)
     if not exact and equations.dtype != object and integers.height(block.weights) < 1e100:
         most *= block.field.degree
         found = run_on(

@@ -73,11 +73,9 @@ def filtered(xp: Any, operator: Symmetric, vectors: Device, steps: int) -> Devic
     return vectors
 
 
-def _joined(
-    backend: Backend, size: int, count: int, batches: Iterator[Device], like: Device
-) -> Device:
+def _joined(backend: Backend, size: int, count: int, batches: Iterator[Device]) -> Device:
     """Batches of columns side by side, without holding them twice."""
-    result = backend.xp.empty((count, size), dtype=like.dtype, device=like.device)
+    result = backend.zeros((count, size))
     start = 0
     for batch in batches:
         result[start : start + batch.shape[1], :] = batch.T
@@ -100,7 +98,7 @@ def by_filtering(
     count = max(32, min(most, math.ceil(estimate + 6 * math.sqrt(estimate / 16))) + _SPARE)
     starts = progress(range(0, count, 32), "nullspace")
     batches = (batch(min(32, count - start)) if start else first for start in starts)
-    return _joined(backend, size, count, batches, first)
+    return _joined(backend, size, count, batches)
 
 
 def _orthonormal(backend: Backend, vectors: Device, against: Device | None = None) -> Device:
@@ -146,5 +144,4 @@ def by_lobpcg(
     count = dimension if dimension <= _BATCH else dimension + _SPARE
     starts = (rng.standard_normal((size, min(_BATCH, count - k))) for k in range(0, count, _BATCH))
     batches = (_lobpcg(backend, operator, backend.upload(start)) for start in starts)
-    like = backend.upload(np.zeros(1))
-    return _joined(backend, size, count, progress(batches, "lobpcg", -(-count // _BATCH)), like)
+    return _joined(backend, size, count, progress(batches, "lobpcg", -(-count // _BATCH)))

@@ -20,14 +20,17 @@ _ENTRIES = 400_000  # floats that are brought to the host and rationalised at on
 
 
 def _first_independent(triangle: Array, tolerance: float) -> list[int]:
-    """Gram-Schmidt in the given order, on the host and on a small matrix."""
+    """The columns of a QR factor that add to those before them. It is small, and on the host."""
     chosen: list[int] = []
-    rest, start = triangle.T.copy(), 0
-    while (large := np.flatnonzero(np.einsum("ij,ij->i", rest, rest) > tolerance**2)).size:
-        chosen.append(start := start + int(large[0]))
-        start += 1
-        pivot, rest = rest[large[0]], rest[large[0] + 1 :]
-        rest -= np.outer(rest @ pivot, pivot / (pivot @ pivot))
+    rest, places = triangle, np.arange(triangle.shape[1])
+    while rest.size:
+        # Up to the first weak diagonal entry, the factor itself says that the columns are new.
+        strong = int(np.argmin(np.append(np.abs(np.diag(rest)) > tolerance, False)))
+        chosen += places[:strong].tolist()
+        rest, places = rest[strong:, strong + 1 :], places[strong + 1 :]
+        large = np.linalg.norm(rest, axis=0) > tolerance
+        rest, places = rest[:, large], places[large]
+        rest = np.asarray(np.linalg.qr(rest, mode="r")) if rest.size else rest
     return chosen
 
 
@@ -53,8 +56,8 @@ def new_directions(
 def _pivots(backend: Backend, rows: Device) -> tuple[Array, Device]:
     """The first independent columns, and orthonormal rows that span them."""
     xp, (count, size) = backend.xp, rows.shape
-    tolerance = 1e-8 * float(xp.linalg.vector_norm(rows[0, :])) * np.sqrt(count / size)
-    known = xp.empty((min(count, size), count), dtype=rows.dtype, device=rows.device)
+    tolerance = 1e-8 * float(norms(xp, rows[0, :])) * np.sqrt(count / size)
+    known = backend.zeros((min(count, size), count))
     pivots: list[int] = []
     for start in progress(range(0, size, _PANEL), "echelon form"):
         if (found := len(pivots)) == count:

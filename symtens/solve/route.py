@@ -41,7 +41,7 @@ from symtens.spaces.nodes import Node, Power, Product, carrier, unconstrained
 from symtens.spaces.operators import operator, signed_permutations
 from symtens.spaces.space import Space
 
-log = logging.getLogger("symtens")
+log = logging.getLogger("symtens.solve")
 
 METHODS = ("auto", "svd", "lobpcg", "randomized", "exact")
 _BYTES_PER_COMPONENT = 64

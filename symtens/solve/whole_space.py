@@ -89,7 +89,7 @@ def _randomized(
 ) -> Device:
     """Algorithm 2. Sparse samples miss rare orbits, so each round's are denser than the last's."""
     size, means = len(action.scales), action.means()
-    known, found = backend.upload(np.zeros((dimension, size))), 0
+    known, found = backend.zeros((dimension, size)), 0
     terms = math.ceil(math.log(size + 1))
     for _ in range(30):
         if (missing := dimension - found) <= 0:

@@ -11,7 +11,8 @@ import numpy as np
 
 from symtens.errors import TooLargeError
 from symtens.exact.arrays import ExactArray
-from symtens.exact.fields import NumberField, common_field, precisions
+from symtens.exact.balls import precisions, working_precision
+from symtens.exact.fields import NumberField, common_field
 from symtens.exact.integers import Array
 from symtens.exact.lattices import algebraic, in_field
 from symtens.groups.approximate import FloatGroup
@@ -62,7 +63,7 @@ class Stabiliser:
         """With matrices that ball arithmetic shows to be right to 15 digits."""
         for precision in precisions():
             try:
-                with flint.ctx.workprec(precision):
+                with working_precision(precision):
                     found = [
                         (sign, root, matrix.entries())
                         for sign, orbit in self.orbits.items()
@@ -121,7 +122,7 @@ class Axes:
     def _lies_in_field(self, symmetry: _Symmetry) -> bool:
         field = self.stabiliser.system.field
         bits = 160 * (field.degree + 1)
-        with flint.ctx.workprec(2 * bits):
+        with working_precision(2 * bits):
             return all(
                 in_field(x, field, bits) is not None for x in self.stabiliser.axis(symmetry, bits)
             )
@@ -134,7 +135,7 @@ class Axes:
         self, symmetry: _Symmetry, field: NumberField, most: int, bits: int
     ) -> ExactArray | None:
         entries = []
-        with flint.ctx.workprec(2 * bits):
+        with working_precision(2 * bits):
             for value in self.stabiliser.axis(symmetry, bits):
                 guesses = (algebraic(value, field, degree, bits) for degree in range(1, most + 1))
                 if (number := next((x for x in guesses if x is not None), None)) is None:

@@ -70,16 +70,16 @@ class Strata:
     def candidates(self) -> list[PointClass]:
         """An axis of a fold past the order acts like a continuous one. Largest first."""
         kinds = all_classes(max(self.space.order, 1), self.space.degree)
+        if self.space.degree == 3 and self.space._scalar(-1) > 0:
+            kinds = [kind for kind in kinds if kind.has_inversion]
         return sorted(kinds, key=size_key, reverse=True)
-
-    def larger(self, kind: PointClass) -> list[PointClass]:
-        return [other for other in self.candidates if other != kind and is_subclass(kind, other)]
 
     def _generic_class(self, kind: PointClass) -> PointClass:
         """The class of almost every invariant of a class's group."""
-        for other in self.larger(kind):
-            swept = self.dimension(other) + family_dimension(kind, other)
-            if swept >= self.dimension(kind) and self.generic_class(other) == other:
+        for other in self.candidates:
+            lost = self.dimension(kind) - self.dimension(other)
+            fills = other != kind and 0 <= lost <= family_dimension(kind, other)
+            if fills and is_subclass(kind, other) and self.generic_class(other) == other:
                 return other
         return kind
 
@@ -109,11 +109,9 @@ def lowest_order(kind: PointClass) -> int:
 def common_class(kind: PointClass, order: int) -> PointClass:
     """The class of the group that fixes all the invariants of a class's group, up to an order."""
     strata = [Strata(polar(n, kind.degree)) for n in range(max(order - 1, 0), order + 1)]
-    same = (
-        h
-        for h in strata[-1].larger(kind)
-        if all(s.dimension(h) == s.dimension(kind) for s in strata)
-    )
+    kinds = sorted(all_classes(max(order, 1), kind.degree), key=size_key, reverse=True)
+    larger = (other for other in kinds if is_subclass(kind, other))
+    same = (h for h in larger if all(s.dimension(h) == s.dimension(kind) for s in strata))
     return next(same, kind)
 
 
