@@ -1,5 +1,6 @@
 """Settings shared by the tests and the doctests."""
 
+import importlib.util
 import os
 
 # Tests run in parallel, and threads on small matrices only fight over the cores.
@@ -9,6 +10,19 @@ import pytest  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402
 
 import symtens  # noqa: E402
+
+# The doctests of a missing extra are left out, unless SYMTENS_TEST_ALL demands them.
+_EXTRAS = {
+    "matplotlib": ["symtens/plot/*"],
+    "jax": ["symtens/learn/*", "docs/learning.rst"],
+    "optax": ["symtens/learn/*", "docs/learning.rst"],
+}
+collect_ignore_glob = [
+    pattern
+    for module, patterns in _EXTRAS.items()
+    if not (os.environ.get("SYMTENS_TEST_ALL") or importlib.util.find_spec(module))
+    for pattern in patterns
+]
 
 settings.register_profile(
     "seeded",

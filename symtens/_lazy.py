@@ -37,6 +37,19 @@ class MissingExtraError(SymtensError, ImportError):
     """An optional dependency is not installed."""
 
 
+def how_to_install(extra: str) -> str:
+    """Two commands, since users who installed a wheel have no checkout."""
+    from importlib import metadata
+
+    advice = f"In the symtens checkout, run: pip install '.[{extra}]'"
+    try:
+        listed = [line.partition(";") for line in metadata.requires("symtens") or []]
+    except metadata.PackageNotFoundError:
+        return advice
+    packages = " ".join(f'"{name.strip()}"' for name, _, marker in listed if extra in marker)
+    return f"{advice}. Elsewhere: pip install {packages}"
+
+
 def optional(module: str, extra: str) -> ModuleType:
     """Import a module that an extra provides, or say how to install it."""
     try:
@@ -44,5 +57,5 @@ def optional(module: str, extra: str) -> ModuleType:
     except ImportError as error:
         raise MissingExtraError(
             f"this needs {module.partition('.')[0]}, which did not import ({error}). "
-            f"In the symtens checkout, run: pip install '.[{extra}]'"
+            + how_to_install(extra)
         ) from error

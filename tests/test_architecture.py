@@ -69,4 +69,5 @@ def test_the_public_names():
 def test_a_missing_extra_names_its_command(missing, call, extra):
     script = f"import sys; sys.modules[{missing!r}] = None; import symtens; {call}"
     error = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr
-    assert f"pip install '.[{extra}]'" in error.splitlines()[-1]
+    in_checkout, elsewhere = error.splitlines()[-1].split("Elsewhere: pip install ")
+    assert f"pip install '.[{extra}]'" in in_checkout and f'"{missing}>=' in elsewhere

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from symtens._lazy import how_to_install
 from symtens.errors import SymtensError
 from symtens.exact.integers import Array
 
@@ -54,7 +55,7 @@ def require_device() -> Backend:
     if (found := device()) is None:
         raise SymtensError(
             "backend='cupy' needs CuPy and a CUDA device, and one of them is missing. Use "
-            "backend='auto', or on a machine with a GPU run in the checkout: pip install '.[gpu]'"
+            f"backend='auto', or install CuPy on a machine with a GPU. {how_to_install('gpu')}"
         )
     return found
 
