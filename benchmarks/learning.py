@@ -29,8 +29,8 @@ def timed_fit(strain: np.ndarray, stress: np.ndarray, **options: object) -> tupl
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)
         fit = learn.fit_symmetry(strain[:800], stress[:800], **options)
-    heaviest = max(fit.weights, key=fit.weights.get) if any(fit.weights.values()) else "none"
-    remarks = f"heaviest {heaviest:5}  {time.perf_counter() - start:3.0f} s"
+    weights = ", ".join(f"{name} {x:.2f}" for name, x in fit.weights.items() if x >= 0.005)
+    remarks = f"{time.perf_counter() - start:3.0f} s  weights: {weights or 'none'}"
     return fit, remarks + "".join(f"\n      warning: {note}" for note in fit.notes)
 
 
@@ -46,7 +46,7 @@ def axis(seed: int, invariants: str) -> bool:
         angle, name = np.degrees(np.arcsin(min(sine, 1))), fit.group.schoenflies
         error = relative_error(fit.stress(strain[800:]), stress[800:])
         passed += name == "Dinfh" and angle <= 0.5 and error <= 0.005
-        print(f"  seed {run}: {name:5}  axis off by {angle:.4f}°  error {error:.5f}  {remarks}")
+        print(f"  seed {run}: {name:5}  axis off by {angle:.4f}°  error {error:.6f}  {remarks}")
     print(f"  {passed} of 5")
     return passed == 5
 

@@ -6,20 +6,56 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from symtens import api
 from symtens.exact.integers import Array
 from symtens.learn.invariants import classes, constants, superclasses
+from symtens.learn.network import Model
 from symtens.learn.orientations import general_terms, in_frame, polynomial_fit
+from symtens.learn.rotations import mandel_rotation
 from symtens.learn.samples import MANDEL, UNPHYSICAL, Samples, Split, rms
+from symtens.learn.training import residuals
 
 _STANDARD_ERRORS = 2
 _UNEXPLORED = 0.01  # a direction of strain counts as absent below this share of the strongest
 _POOR = 0.1
 
 
+def squared_errors(
+    models: dict[str, Model], samples: Samples, rng: np.random.Generator
+) -> dict[str, Array]:
+    """For each class and sample, over the mean squared stress.
+
+    A class's own network may be too small for data that do have its symmetry. So a class may
+    instead take the best network of all, averaged over its rotations.
+    """
+
+    def squares(misfit: Array) -> Array:
+        return np.mean(misfit**2, axis=1) / np.mean(samples.stress**2)
+
+    found = {name: squares(residuals(model, samples)) for name, model in models.items()}
+    best = min(found, key=lambda name: found[name].mean())
+    for name in [name for name in models if best not in superclasses(name)]:
+        frame = np.array(models[name].rotation)
+        misfits = [
+            residuals(models[best], in_frame(samples, turn)) @ mandel_rotation(turn).T
+            for turn in frame @ _rotations_of(name, rng) @ frame.T
+        ]
+        found[name] = min(found[name], squares(np.mean(misfits, axis=0)), key=np.sum)
+    return found
+
+
+def _rotations_of(name: str, rng: np.random.Generator) -> Array:
+    """All of a finite class's, and enough of another's to average by."""
+    if name == "O(3)":
+        return Rotation.from_quat(rng.normal(size=(200, 4))).as_matrix()
+    G = api.group("D12") if name == "Dinfh" else classes()[name].proper()
+    return np.array(G.elements(), float)
+
+
 class Comparison:
-    """Each class's squared residuals on the held-out samples, over the mean squared stress."""
+    """Of the classes, by their `squared_errors` on the held-out samples."""
 
     def __init__(self, squares: dict[str, Array], tol: float) -> None:
         self.squares, self.tol = squares, tol

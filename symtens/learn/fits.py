@@ -134,7 +134,7 @@ class SymmetryFit(Fit):
     Attributes
     ----------
     errors
-        The held-out error of each class alone, by Schoenflies name, when they were compared.
+        The held-out error that each class reached when they were compared, by Schoenflies name.
     """
 
     __module__ = "symtens.learn"
@@ -147,7 +147,7 @@ class SymmetryFit(Fit):
         return {name: float(course[-1]) for name, course in self.history.weights.items()}
 
     def _tables(self) -> list[str]:
-        rows: list[list[object]] = [["class", "Hermann-Mauguin", "weight", "error alone", ""]]
+        rows: list[list[object]] = [["class", "Hermann-Mauguin", "weight", "error", ""]]
         for name, G in reversed(invariants.classes().items()):
             figures = f"{self.weights[name]:.3f}", f"{self.errors[name]:.4f}"
             rows.append([name, G.hermann_mauguin, *figures, "<" * (name == self.group.schoenflies)])
@@ -172,8 +172,8 @@ def history_of(steps: Sequence[Step]) -> History:
 
 def fields_of(model: network.Model, data: Split) -> dict[str, Any]:
     """The fields of a `Fit` that follow from a trained model."""
-    rotation, used = np.array(model.rotation), model.invariants.inputs.any(axis=0)
-    used[0] = True  # the volume keeps its place, even if it is left out
+    rotation = np.array(model.rotation)
+    used = np.append(True, model.invariants.inputs[:, 1:].any(axis=0))  # the volume stays first
     layers = {
         name: layer[used] if network.reads_inputs(name) else layer
         for name, layer in model.parameters.layers.items()

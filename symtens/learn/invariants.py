@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import functools
-import itertools
-import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -17,6 +15,8 @@ from symtens.learn import polynomials
 from symtens.learn.samples import Split
 
 KINDS = ("integrity", "structural")
+_MOST_TERMS = 90
+_FADING = 0.4  # the size that a term is expected to have, against one of the degree before
 
 
 class Invariants(NamedTuple):
@@ -61,35 +61,39 @@ def superclasses(name: str) -> tuple[str, ...]:
     return tuple(other for other, H in classes().items() if classes()[name].is_subconjugate(H))
 
 
-@functools.cache
-def _moments() -> Array:
-    return polynomials.normal_moments(len(polynomials.EXPONENTS))
-
-
 def _inputs(*bases: Any) -> Array:
     found = np.hstack([polynomials.columns(basis, basis.variables) for basis in bases])
-    sizes = np.sqrt(np.sum(found * (_moments() @ found), axis=0))
+    sizes = np.sqrt(np.sum(found * (polynomials.normal_moments() @ found), axis=0))
     return found / np.where(sizes > 0, sizes, 1)
 
 
 def _terms(*bases: Any) -> Array:
-    """An orthonormal basis of the quadratic and cubic products of some invariants.
+    """The products of some invariants, from degree 2 up for as long as they are few.
 
-    A convex function of two invariants cannot be their product, which energies are full of.
+    A convex function of two invariants cannot be their product, which energies are full of. A
+    higher class has fewer inputs, and makes up for it here by reaching a higher degree.
     """
-    variables = bases[0].variables
-    factors = [sympy.Poly(p, *variables) for basis in bases for p in basis]
-    products = [
-        math.prod(chosen)
-        for count in range(1, polynomials.TERM_DEGREE + 1)
-        for chosen in itertools.combinations_with_replacement(factors, count)
-        if 2 <= sum(p.total_degree() for p in chosen) <= polynomials.TERM_DEGREE
-    ]
-    rows = polynomials.rows_up_to(polynomials.TERM_DEGREE)
-    found = polynomials.columns(products, variables)[:rows]
-    sizes, mixtures = np.linalg.eigh(found.T @ _moments()[:rows, :rows] @ found)
+    factors = _inputs(*bases).T
+    degrees = polynomials.EXPONENTS.sum(axis=1)[np.argmax(factors != 0, axis=1)]
+    blocks: dict[int, Array] = {}
+    for degree in range(1, polynomials.DEGREE + 1):
+        products = [
+            polynomials.product(factor, blocks[degree - own])
+            for factor, own in zip(factors, degrees)
+            if 0 < own < degree
+        ]
+        blocks[degree] = _orthonormal(np.hstack([factors[degrees == degree].T, *products]))
+        if sum(block.shape[1] for block in blocks.values()) > _MOST_TERMS:
+            del blocks[degree]
+            break
+    del blocks[1]  # they would be a stress at rest
+    return np.hstack([block * _FADING ** (degree - 2) for degree, block in blocks.items()])
+
+
+def _orthonormal(columns: Array) -> Array:
+    sizes, mixtures = np.linalg.eigh(columns.T @ polynomials.normal_moments() @ columns)
     independent = sizes > 1e-10 * sizes[-1]
-    return found @ mixtures[:, independent] / np.sqrt(sizes[independent])
+    return columns @ mixtures[:, independent] / np.sqrt(sizes[independent])
 
 
 @functools.cache

@@ -81,7 +81,7 @@ def bonet_burton(
             + (alpha + beta ln J + gamma (I4 - 1)) (I4 - 1) - alpha/2 (I5 - 1)
 
     >>> print(symtens.learn.bonet_burton([[0.1, 0, 0], [0, 0, 0], [0, 0, 0]])[0].round(3))
-    [0.456 0.134 0.   ]
+    [0.448 0.134 0.   ]
     """
     mu, lam, alpha, beta, gamma = _numbers(mu=mu, lam=lam, alpha=alpha, beta=beta, gamma=gamma)
     direction = float_array(axis, "axis")
@@ -108,7 +108,7 @@ def loose_fibres(
 
     >>> strain = symtens.learn.uniaxial_strains([0], [0.02, 0.04])
     >>> print(symtens.learn.loose_fibres(strain)[:, 0, 0].round(3))
-    [0.067 1.2...]
+    [0.067 2.32 ]
     """
     mu, lam, modulus, slack = _numbers(mu=mu, lam=lam, modulus=modulus, slack=slack)
     if slack < 0:

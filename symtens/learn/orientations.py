@@ -33,7 +33,12 @@ def polynomial_fit(terms: Array, samples: Samples) -> tuple[Array, Array]:
 
 def general_terms() -> Array:
     """Every quadratic and cubic monomial."""
-    return np.eye(polynomials.rows_up_to(polynomials.TERM_DEGREE))[:, polynomials.rows_up_to(1) :]
+    return np.eye(polynomials.rows_up_to(3))[:, polynomials.rows_up_to(1) :]
+
+
+def _up_to_cubic(terms: Array) -> Array:
+    kept = terms[: polynomials.rows_up_to(3)]
+    return kept[:, kept.any(axis=0)]
 
 
 def in_frame(samples: Samples, rotation: Array) -> Samples:
@@ -64,7 +69,7 @@ def best_orientation(
     """
     if name == "O(3)" or (name, kind) == ("Ci", "integrity"):
         return np.eye(3)
-    terms, few = invariants.of_class(name, kind).terms, samples[:_SAMPLES]
+    terms, few = _up_to_cubic(invariants.of_class(name, kind).terms), samples[:_SAMPLES]
 
     def misfit(vector: Array, start: Array) -> Array:
         rotation = start @ from_rotation_vectors(vector)

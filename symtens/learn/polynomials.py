@@ -5,6 +5,7 @@ All use one table of monomials, so one compiled function serves every class.
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from collections.abc import Iterable, Sequence
@@ -16,7 +17,6 @@ from symtens.exact.integers import Array
 from symtens.learn._jax import Traced, jnp
 
 DEGREE = 5  # the cubic class needs an invariant of this degree
-TERM_DEGREE = 3  # of the part of an energy that is a plain polynomial
 EXPONENTS = np.array(
     [
         [factors.count(variable) for variable in range(6)]
@@ -39,6 +39,15 @@ def columns(polynomials: Iterable[sympy.Expr], variables: Sequence[sympy.Symbol]
         for powers, coefficient in sympy.Poly(polynomial, *variables).terms():
             column[ROW[powers]] = float(coefficient) / math.sqrt(2) ** sum(powers[3:])
     return np.transpose(found)
+
+
+def product(factor: Array, others: Array) -> Array:
+    """Of one column with each of several. The degrees must add up to one in the table."""
+    result, rows = np.zeros_like(others), np.flatnonzero(others.any(axis=1))
+    for row in np.flatnonzero(factor):
+        raised = [ROW[tuple(powers)] for powers in (EXPONENTS[rows] + EXPONENTS[row]).tolist()]
+        result[raised] += factor[row] * others[rows]
+    return result
 
 
 def monomials(strain: Traced, degree: int = DEGREE) -> Traced:
@@ -74,9 +83,10 @@ def rows_up_to(degree: int) -> int:
     return math.comb(6 + degree, 6)
 
 
-def normal_moments(rows: int) -> Array:
+@functools.cache
+def normal_moments() -> Array:
     """The means of the monomials' products, for independent standard normal components."""
     moments = np.array(
         [(k % 2 == 0) * math.prod(range(k - 1, 0, -2)) for k in range(2 * DEGREE + 1)]
     )
-    return moments[EXPONENTS[:rows, None] + EXPONENTS[:rows]].prod(axis=-1).astype(float)
+    return moments[EXPONENTS[:, None] + EXPONENTS].prod(axis=-1).astype(float)

@@ -28,7 +28,7 @@ _SYMBOLS = {
 }
 _ENGINEERING = ("2e", "g", "gamma", "γ")
 _OTHER_MEASURES = ("f", "c", "p", "pk1", "le", "sig", "sigma", "σ", "tau", "τ")
-_LABEL = re.compile(r"(\w+?)[\s_.{]*([123xyz])[,_]?([123xyz])\}?(?:\s*[(\[/].*)?")
+_LABEL = re.compile(r"(\w+?)[\s_.{]*([123xyz])[,_]?([123xyz])\}?(?:[\s(/].*)?")  # and a unit
 _VOIGT = "11", "22", "33", "23", "13", "12"
 _HEADER = "Name the columns E11, E22, E33, E23, E13, E12 and S11, ..., S12"
 

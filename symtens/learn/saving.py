@@ -52,21 +52,25 @@ def fit_data(fit: Fit) -> Data:
     } | ({"errors": fit.errors} if isinstance(fit, SymmetryFit) else {})
 
 
-def _read_polynomial(data: Any, degree: int) -> Array:
-    column = np.zeros(polynomials.rows_up_to(degree))
+def _is_monomial(powers: list[Any]) -> bool:
+    return all(type(power) is int for power in powers) and tuple(powers) in polynomials.ROW
+
+
+def _read_polynomial(data: Any) -> Array:
+    column = np.zeros(len(polynomials.EXPONENTS))
     for term in expect(data, list, "a polynomial"):
         match term:
-            case [list() as powers, float() | int() as coefficient] if all(
-                type(power) is int for power in powers
-            ) and (row := polynomials.ROW.get(tuple(powers), len(column))) < len(column):
-                column[row] = float_array(coefficient, "a coefficient")
+            case [list() as powers, float() | int() as coefficient] if (
+                all(type(power) is int for power in powers) and tuple(powers) in polynomials.ROW
+            ):
+                column[polynomials.ROW[tuple(powers)]] = float_array(coefficient, "a coefficient")
             case _:
                 raise Malformed("a term is not six small powers and a coefficient")
     return column
 
 
 def _read_model(data: Any, gated: bool) -> network.Model:
-    inputs = [_read_polynomial(own, polynomials.DEGREE) for own in field(data, "inputs", list)]
+    inputs = [_read_polynomial(own) for own in field(data, "inputs", list)]
     if len(inputs) < network.ISOTROPIC or (
         gated and (len(inputs) - network.ISOTROPIC) % network.PER_GATE
     ):
@@ -78,7 +82,7 @@ def _read_model(data: Any, gated: bool) -> network.Model:
     rotation = read_floats(data, "rotation", (3, 3))
     if not np.allclose(rotation.T @ rotation, np.eye(3)):
         raise Malformed("the rotation is not orthogonal")
-    polynomial = _read_polynomial(field(data, "polynomial", list), polynomials.TERM_DEGREE)
+    polynomial = _read_polynomial(field(data, "polynomial", list))
     return network.finished(layers, np.transpose(inputs), polynomial[:, None], rotation)
 
 

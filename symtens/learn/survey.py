@@ -43,8 +43,8 @@ def _rotations(values: dict[str, Traced], blocks: _Blocks) -> Traced:
 
 def _stress(values: dict[str, Traced], blocks: _Blocks, strain: Traced) -> Traced:
     # What reads a class has norm 1, or it could grow to make up for a shrinking weight.
-    squares = sum(jnp.sum(values[k].reshape(len(blocks.starts), -1) ** 2, 1) for k in _BY_CLASS)
-    sizes = jnp.concatenate([jnp.ones(1), values["weights"] / jnp.sqrt(squares[1:])])
+    readers = jnp.hstack([values[key].reshape(len(blocks.starts), -1) for key in _BY_CLASS])
+    sizes = jnp.concatenate([jnp.ones(1), values["weights"] / jnp.linalg.norm(readers[1:], axis=1)])
 
     def seen(own: Invariants, rotation: Traced, size: Traced, terms: Traced) -> Traced:
         turn = mandel_rotation(rotation)

@@ -16,7 +16,7 @@ from symtens.learn.fits import History, SymmetryFit, fields_of, history_of
 from symtens.learn.invariants import KINDS, classes, of_all_classes, volume_change
 from symtens.learn.samples import Split, split
 from symtens.learn.survey import survey
-from symtens.learn.training import Step, descent, residuals, untrained
+from symtens.learn.training import Step, descent, untrained
 
 _COMPARING, _FINISHING = 40, 150  # the most steps
 
@@ -60,12 +60,8 @@ def _fit(data: Split, tol: float, kind: str, rng: np.random.Generator) -> Symmet
         guesses = [starts[name], together.rotations[name][-1]]
         start = orientations.best_orientation(name, kind, guesses, training, rng)
         alone[name] = list(descent(untrained(own, start, rng), training, _COMPARING))
-    scale = np.mean(data.held_out.stress**2)
-    squares = {
-        name: np.mean(residuals(steps[-1].model, data.held_out) ** 2, axis=1) / scale
-        for name, steps in alone.items()
-    }
-    comparison = choosing.Comparison(squares, tol)
+    models = {name: steps[-1].model for name, steps in alone.items()}
+    comparison = choosing.Comparison(choosing.squared_errors(models, data.held_out, rng), tol)
 
     name = comparison.chosen
     *steps, compared = alone[name]
