@@ -12,6 +12,11 @@ autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 autodoc_class_signature = "separated"
 autodoc_default_options = {"exclude-members": "__init__, __new__, count, index"}
+napoleon_google_docstring = False
 napoleon_use_ivar = True
 html_show_copyright = False
-html_theme_options = {"page_width": "1120px", "description": "Exact tensors with symmetry"}
+html_theme_options = {
+    "page_width": "1200px",
+    "body_max_width": "none",
+    "description": "Exact tensors with symmetry",
+}

@@ -1,5 +1,6 @@
 import ast
 import graphlib
+import inspect
 import subprocess
 import sys
 from pathlib import Path
@@ -55,6 +56,13 @@ def test_the_public_names():
     )
     reference = (Path(__file__).parents[1] / "docs" / "api.rst").read_text()
     assert [name for name in symtens.__all__ if f":: {name}\n" not in reference] == []
+
+
+def test_public_members_have_docstrings():
+    """The API reference lists no others."""
+    classes = [own for name in symtens.__all__ if inspect.isclass(own := getattr(symtens, name))]
+    members = [(own, n) for own in classes for n in vars(own) if not n.startswith("_")]
+    assert [member for member in members if not inspect.getdoc(getattr(*member))] == []
 
 
 @pytest.mark.parametrize(

@@ -29,7 +29,9 @@ _TOO_SMALL_TO_SPLIT = 2500  # entries
 def _reduce(matrix: Array) -> tuple[Array, Array]:
     """An integer multiple of the reduced echelon form, without its zero rows, and its pivots."""
     rows, columns = matrix.shape
-    require_memory(120 * rows * columns, f"exact elimination of {rows:,} x {columns:,} numbers")
+    # Long integers are held by Python and by FLINT, before and after. The figures are measured.
+    each = 180 + int(integers.height(matrix)).bit_length() // 2 if matrix.dtype == object else 120
+    require_memory(each * rows * columns, f"exact elimination of {rows:,} x {columns:,} numbers")
     reduced, denominator, rank = integers.to_flint(matrix).rref()
     entries = list(map(int, reduced.entries()[: rank * columns]))
     result = integers.compact(entries).reshape(rank, columns)

@@ -82,6 +82,7 @@ class Group:
 
     @property
     def is_finite(self) -> bool:
+        """False for a continuous group."""
         return self._structure.order is not None
 
     @cached_property

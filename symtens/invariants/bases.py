@@ -35,6 +35,7 @@ class _Generators(Polynomials):
 
     @property
     def group(self) -> Group:
+        """The symmetry that they respect."""
         return self._group
 
     @property
@@ -158,6 +159,7 @@ class CovariantBasis(_Generators):
 
     @property
     def invariants(self) -> IntegrityBasis:
+        """The integrity basis that their coefficients are written in."""
         return self._invariants
 
     @property

@@ -33,6 +33,7 @@ class Polynomials(Sequence[Any], Typeset):
 
     @property
     def spaces(self) -> tuple[Space, ...]:
+        """The space of each argument."""
         return self._arguments.spaces
 
     @property

@@ -75,18 +75,22 @@ class HilbertSeries(Typeset):
 
     @property
     def group(self) -> Group:
+        """The group whose invariants are counted."""
         return self._group
 
     @property
     def spaces(self) -> tuple[Space, ...]:
+        """The space of each variable."""
         return self._spaces
 
     @property
     def algebra(self) -> str:
+        """``"symmetric"``, ``"tensor"`` or ``"alternating"``."""
         return self._algebra
 
     @property
     def covariant(self) -> Space | None:
+        """The space of the values, unless they are invariants."""
         return self._covariant
 
     @property

@@ -55,10 +55,12 @@ class Basis(Sequence[Tensor], Typeset):
 
     @property
     def group(self) -> Group:
+        """The group that fixes every member."""
         return self._group
 
     @property
     def space(self) -> Space:
+        """The space that they lie in."""
         return self._space
 
     @property

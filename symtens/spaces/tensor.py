@@ -59,6 +59,7 @@ class Tensor(Typeset):
 
     @property
     def space(self) -> Space:
+        """The space that it was made in."""
         return self._space
 
     @property
@@ -68,6 +69,7 @@ class Tensor(Typeset):
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """That of the full array."""
         return self._space._shape
 
     def _at(self, coordinates: Array, signs: Array) -> Array:
@@ -106,6 +108,7 @@ class Tensor(Typeset):
 
     @property
     def free_symbols(self) -> set[sympy.Symbol]:
+        """The symbols in its components."""
         return {symbol for value in self._values.values() for symbol in value.free_symbols}
 
     def to_sympy(self) -> sympy.ImmutableDenseNDimArray:

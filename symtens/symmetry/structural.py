@@ -37,6 +37,7 @@ class StructuralTensor(Tensor):
 
     @property
     def group(self) -> Group:
+        """Its symmetry group."""
         return self._group
 
     @property
