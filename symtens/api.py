@@ -24,7 +24,7 @@ from symtens.errors import (
 )
 from symtens.exact.integers import Array
 from symtens.exact.symbolic import float_array
-from symtens.formats import crystals, export, measured, saving
+from symtens.formats import crystals, export, measured, saving, space_groups
 from symtens.formats.entries import convention
 from symtens.groups.approximate import standardized
 from symtens.groups.generation import read_generators
@@ -124,7 +124,7 @@ def group(
     if (name_or_matrices is None) == (space_group is None):
         raise SymtensError("give a name or matrices, or else space_group, as in group('D3d').")
     if space_group is not None:
-        name_or_matrices = crystals.of_space_group(space_group)
+        name_or_matrices = space_groups.of_space_group(space_group)
     elif crystals.is_structure(name_or_matrices):
         name_or_matrices = standardize(name_or_matrices).group
     return as_group(name_or_matrices, d, time_reversals)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from symtens import SymtensError, dimension, group, standardize
+from symtens import SymtensError, basis, dimension, group, standardize
 from symtens.cli import main
 from symtens.groups.catalogue import CRYSTALLOGRAPHIC
 from tests import naive
@@ -187,3 +187,69 @@ def test_files_and_other_libraries(ase, tmp_path, capsys):
         cif.write_text(text)
         with pytest.raises(SymtensError, match=message):
             group(cif)
+
+
+def cif_file(folder, symmetry, cell):
+    """Three atoms in general positions."""
+    tags = "length_a length_b length_c angle_alpha angle_beta angle_gamma".split()
+    lines = ["data_x", *(f"_cell_{tag} {x}" for tag, x in zip(tags, cell)), symmetry, "loop_"]
+    lines += [f"_atom_site_{tag}" for tag in ("label", "fract_x", "fract_y", "fract_z")]
+    lines += ["C1 .11 .23 .37", "N1 .31 .07 .71", "O1 .42 .63 .13"]
+    (folder / "x.cif").write_text("\n".join(lines))
+    return folder / "x.cif"
+
+
+SYMBOL, BOX = "_symmetry_space_group_name_H-M", (9, 10, 11, 90, 90, 90)
+OPERATIONS = "loop_\n_symmetry_equiv_pos_as_xyz\nx,y,z\n"
+
+
+@pytest.mark.parametrize(
+    ("symmetry", "cell", "name", "polar_axis"),
+    [
+        (f"{SYMBOL} 'P 21 m a'\n_space_group_IT_number 26", BOX, "mm2", 0),
+        (f"{SYMBOL} 'F d 2 d'", BOX, "mm2", 1),
+        ("_space_group.IT_number 26", BOX, "mm2", 2),
+        (f"{SYMBOL} 'P 1 1 21'", (9, 10, 11, 90, 90, 105), "2", 2),
+        ("_space_group_name_Hall 'P 2yb'", (9, 10, 11, 90, 105, 90), "2", 1),
+        (f"{SYMBOL} 'P 21 1 1'\n{OPERATIONS}x+1/2,-y,-z", (9, 10, 11, 99, 90, 90), "2", 0),
+        (f"{SYMBOL} 'R 3 c'", (9, 9, 11, 90, 90, 120), "3m", 2),
+        (f"{SYMBOL} 'R 3 c'", (9, 9, 9, 56, 56, 56), "3m", None),
+        (f"{SYMBOL} 'R 3 c :R'", (9, 9, 9, 56, 56, 56), "3m", None),
+        (f"{SYMBOL} 'P 4/n Z'", (9, 9, 11, 90, 90, 90), "4/m", None),
+        (f"{SYMBOL} 'P n c b :2'", BOX, "mmm", None),
+    ],
+)
+def test_the_setting_in_a_cif_counts(ase, tmp_path, symmetry, cell, name, polar_axis):
+    G, rotation = standardize(cif_file(tmp_path, symmetry, cell))
+    assert G.hermann_mauguin == name
+    if polar_axis is not None:
+        (polar,) = basis(G, "V").to_numpy()
+        assert abs(polar @ rotation)[polar_axis] == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("symmetry", "message"),
+    [
+        (f"{SYMBOL} 'P n n n'", "two origins"),
+        (f"{SYMBOL} 'P 4'", "does not fit the cell"),
+        (f"{SYMBOL} 'X 9'\n_space_group_IT_number 26", "unknown"),
+        (f"{SYMBOL} 'P m m m'\n_space_group_IT_number 26", "47, not 26"),
+        ("_space_group_name_Hall 'P 9'", "not in the tables"),
+        (f"{OPERATIONS}-x,y,z\nx,-y,z", "do not form a group"),
+    ],
+)
+def test_a_doubtful_cif_is_refused(ase, tmp_path, symmetry, message):
+    with pytest.raises(SymtensError, match=f"x.cif.*{message}"):
+        group(cif_file(tmp_path, symmetry, BOX))
+
+
+def test_rounded_and_shared_sites(ase, tmp_path):
+    path = tmp_path / "x.cif"
+    path.write_text(WURTZITE.replace("0.33333 0.66667", "0.333 0.667"))
+    assert {standardize(path, tol=tol).group for tol in (1e-5, 0.01)} == {group("6mm")}
+    # Zinc blende has the inversion only if its two sites hold the same mixture.
+    head = cif_file(tmp_path, f"{SYMBOL} 'F -4 3 m'", (5, 5, 5, 90, 90, 90)).read_text()
+    for share, name in ((0.5, "m-3m"), (0.4, "-43m")):
+        sites = f"Si 0 0 0 .5\nGe 0 0 0 .5\nGe .25 .25 .25 {share}\nSi .25 .25 .25 {1 - share}"
+        path.write_text(f"{head.partition('C1')[0]}_atom_site_occupancy\n{sites}")
+        assert group(path) == group(name)
