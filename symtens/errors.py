@@ -46,7 +46,9 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
     close = difflib.get_close_matches(word, spelling, n=20, cutoff=0.6)
     close.sort(key=lambda name: (name[:2] == word[:2] and len(name) == len(word), *likeness(name)))
-    offers = [repr(spelling[name]) for name in reversed(close)][:3]
+    # A word that was cut short is far from its whole, by that measure.
+    close += [name for name in spelling if len(word) > 4 and name.startswith(word)][:3][::-1]
+    offers = [repr(spelling[name]) for name in dict.fromkeys(reversed(close))][:3]
     return f" Did you mean {' or '.join(offers)}?" if offers else ""
 
 

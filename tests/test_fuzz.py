@@ -15,6 +15,7 @@ import symtens
 from symtens import SymtensError
 from symtens.exact.parsing import parse_number
 from symtens.formats import saving
+from tests.test_crystals import WURTZITE
 from tests.test_readers import FILES
 from tests.test_saving import FORMAT_1
 
@@ -99,6 +100,8 @@ def edited(draw, samples):
 
 
 SAMPLES = [x if isinstance(x, bytes) else x.encode() for x in FILES.values()]
+POSCAR = b"CsCl\n4.1\n1 0 0\n0 1 0\n0 0 1\nCs Cl\n1 1\nDirect\n0 0 0\n0.5 0.5 0.5\n"
+OPERATIONS = b"loop_\n_symmetry_equiv_pos_as_xyz\nx,y,z\n-x,-y,z+1/2\n"
 
 
 @fuzz
@@ -110,6 +113,16 @@ def test_matrix_files(tmp_path, data, W):
     (tmp_path / "data").write_bytes(data)
     with only_our_errors():
         assert str(symtens.identify(tmp_path / "data", W))
+
+
+@fuzz
+@given(edited([WURTZITE.encode(), POSCAR, WURTZITE.encode() + OPERATIONS]))
+def test_structure_files(tmp_path, data):
+    pytest.importorskip("ase")
+    pytest.importorskip("spglib")
+    (tmp_path / "data").write_bytes(data)
+    with only_our_errors():
+        symtens.group(tmp_path / "data")
 
 
 VALUES = st.recursive(

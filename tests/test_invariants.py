@@ -312,3 +312,10 @@ def test_latex_files_and_the_command(tmp_path, capsys):
 def test_bad_input(call, message):
     with pytest.raises(SymtensError, match=message):
         call()
+
+
+def test_a_component_cannot_take_a_generators_name():
+    with pytest.raises(SymtensError, match="I1 would name both"):
+        symtens.integrity_basis("Oh", "V", names=["I"])
+    with pytest.raises(SymtensError, match="G11 would name both"):
+        symtens.covariant_basis("Oh", "[V2]", output="[V2]", names=["G"])

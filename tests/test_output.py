@@ -218,3 +218,30 @@ def test_figures_from_commands(pyplot, tmp_path):
     assert main(["basis", "-3m", "elasticity", "--plot", str(tmp_path / "nye.png")]) == 0
     assert main(["classes", "elasticity", "--plot", str(tmp_path / "classes.pdf")]) == 0
     assert sorted(path.read_bytes()[1:4] for path in tmp_path.iterdir()) == [b"PDF", b"PNG"]
+
+
+def test_a_structural_tensor_can_be_read_from_the_page_alone():
+    visible = [row for row in latex(structural_tensor("D6h")).splitlines() if row[0] != "%"]
+    assert visible[1].startswith("T_{111111} &=") and "every order of the indices" in visible[-2]
+
+
+def test_decimal_values_come_back_as_decimals(capsys):
+    given = ["basis", "32", "piezoelectric_d", "--values", "d11=2.3e-12", "d14=-6.7e-13"]
+    assert main(given) == 0 and "0 0 0 0 6.7e-13 -4.6e-12" in " ".join(
+        capsys.readouterr().out.split()
+    )
+    assert (
+        main([*given, "--format", "latex"]) == 0
+        and r"4.6 \cdot 10^{-12}" in capsys.readouterr().out
+    )
+    assert main(["basis", "4mm", "[V2]", "--values", "c11=1/3", "c33=0.5"]) == 0
+    assert "0 1/3 0 0 0 0.5" in " ".join(capsys.readouterr().out.split())
+
+
+def test_a_table_of_measured_tensors_fits_the_page(tmp_path, capsys):
+    paths = [str(tmp_path / f"crystal_{k}.npy") for k in range(2)]
+    for k, path in enumerate(paths):
+        root = np.random.default_rng(k).normal(size=(6, 6))
+        np.save(path, root @ root.T)
+    assert main(["identify", *paths, "--format", "latex"]) == 0
+    assert "Overfull" not in run_pdflatex([r"\noindent" + capsys.readouterr().out], tmp_path)

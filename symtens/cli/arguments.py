@@ -79,7 +79,7 @@ def _tensor_output(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--style", help="for LaTeX: voigt, mandel, table, relations, dyads or delta"
     )
-    parser.add_argument("--symbol", help="the letter that names the components")
+    parser.add_argument("--symbol", help="the letter that names the components, such as M or sigma")
     parser.add_argument("--voigt", action="store_true", help="generated code fills the Voigt array")
 
 

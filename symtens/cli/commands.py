@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
 from argparse import Namespace
 from concurrent import futures
 from contextlib import nullcontext
+from fractions import Fraction
 
 from symtens import api, plot
+from symtens._lazy import sympy
 from symtens.cli.output import chosen_format, emit, emit_result, on_screen
 from symtens.errors import SymtensError, quoted, whole_number
 from symtens.formats import text
@@ -57,6 +60,16 @@ def _values(words: list[str]) -> dict[str, str]:
     return values
 
 
+def _in_decimals(tensor: api.Tensor) -> api.Tensor:
+    """For display. Only values that a short decimal gives exactly are changed."""
+
+    def shown(value: sympy.Expr) -> sympy.Expr:
+        is_short = value.is_Rational and Fraction(str(value.n(12))) == Fraction(value.p, value.q)
+        return value.n(15) if is_short and not (value.q == 1 and abs(value) < 10**6) else value
+
+    return api.Tensor(tensor.space, {k: shown(value) for k, value in tensor._values.items()})
+
+
 def basis(options: Namespace) -> None:
     found = api.basis(
         _group(options), options.space, method=options.method, backend=options.backend
@@ -70,6 +83,9 @@ def basis(options: Namespace) -> None:
         emit_result(options, found, lambda: text.basis_text(found, naming, on_screen(options)))
         return
     tensor = found.complete(_values(options.values), doubled=options.doubled)
+    has_decimals = any(re.search(r"=.*(\.|\d[eE])", word) for word in options.values)
+    if has_decimals and chosen_format(options) in ("text", "latex"):
+        tensor = _in_decimals(tensor)
     fields = {"Group": found.group, "Space": text.space_text(found.space)}
     emit_result(options, tensor, lambda: text.headed(fields, text.tensor_text(tensor, naming)))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 import warnings
 from argparse import Namespace
@@ -13,6 +14,8 @@ from symtens.formats import saving
 from symtens.formats.identification import constants_text, turn_text
 from symtens.formats.tables import table_as
 from symtens.plot.canvas import save_figure
+
+_COLUMNS = r"lllp{0.2\linewidth}p{0.25\linewidth}"
 
 
 def _one(path: str, options: Namespace) -> api.Identification:
@@ -61,5 +64,8 @@ def identify(options: Namespace) -> int:
                 constants_text(found),
             ]
         )
-    emit(options, saving.dumps(results) if form == "json" else table_as(rows, form, left=5))
+    names = [os.path.basename(path) for path in options.files]
+    if form == "latex" and len(set(names)) == len(names):  # a path cannot break across lines
+        rows[1:] = [[name, *row[1:]] for name, row in zip(names, rows[1:])]
+    emit(options, saving.dumps(results) if form == "json" else table_as(rows, form, 5, _COLUMNS))
     return 0 if len(results) == len(options.files) else 2

@@ -17,6 +17,7 @@ from symtens.formats.typesetting import comments, display, for_notebook
 from symtens.invariants.functions import Polynomials
 from symtens.series.hilbert import HilbertSeries
 from symtens.solve.basis import Basis
+from symtens.spaces.naming import Naming
 from symtens.spaces.tensor import Tensor
 
 
@@ -49,6 +50,14 @@ def _rows(
         )
     typesetter = Typesetter(source, naming_for(source, symbol, doubled))
     style = typesetter.default_style if style is None else choice("style", style, STYLES)
+    if (
+        style == "relations"
+        and isinstance(source, Tensor)
+        and not source.space.name
+        and not doubled
+    ):
+        # Nothing would tell a reader that T_111 has six indices.
+        typesetter = Typesetter(source, Naming.in_full(source.space, typesetter.naming.symbol))
     return getattr(typesetter, style)(), typesetter.notes(style)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
@@ -22,6 +23,7 @@ from symtens.formats.typesetting import (
 )
 from symtens.solve.basis import Basis
 from symtens.spaces.naming import Naming
+from symtens.spaces.nodes import carrier
 from symtens.spaces.relations import letter
 from symtens.spaces.tensor import Tensor, index_text
 
@@ -79,7 +81,19 @@ class Typesetter:
                 if sides
                 else [rf"{self._name(first)} &\ \text{{is free}}"]
             )
-        return rows or [f"{self.symbol} &= 0"]
+        return [*rows, *self._the_rest()] if rows else [f"{self.symbol} &= 0"]
+
+    def _the_rest(self) -> list[str]:
+        """For a lone tensor, what its listed components leave unsaid."""
+        space = self.naming.space
+        if (
+            not isinstance(self.source, Tensor)
+            or carrier(space._node).size == space.degree**space.order
+        ):
+            return []
+        if re.fullmatch(r"[ae]*\[V\d+\]", str(space)):
+            return [r"&\quad \text{in every order of the indices; the rest are zero}"]
+        return [r"&\quad \text{the rest follow by index symmetry, or are zero}"]
 
     def _matrix(self, mandel: bool) -> list[str]:
         entries, layout = self._units[1], self.naming.layout

@@ -232,10 +232,15 @@ def from_list(entries: Sequence[Listed], space: Space, note: str) -> Measurement
         k = int(np.argmin(known.diagonal())) + 1
         raise SymtensError(
             f"entry {k}{k} is missing from the list. List every entry that is not zero; to fill "
-            "them in from a known class, use Basis.complete."
+            "them in from a known class, use Basis.complete or `symtens basis --values`."
         )
     return Measurement(
-        array, (*notes, "Entries that are not listed follow by symmetry, or are zero.")
+        array,
+        (
+            *notes,
+            "Entries that are not listed follow by index symmetry, or are zero. A class's "
+            "constants alone need `symtens basis --values`.",
+        ),
     )
 
 

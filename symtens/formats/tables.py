@@ -12,8 +12,11 @@ from symtens.formats.text import aligned_rows
 TABLE_FORMATS = ("text", "csv", "latex")
 
 
-def table_as(rows: Sequence[Sequence[object]], form: str, left: int = 1) -> str:
-    """The first row is the header, and the first ``left`` columns are labels."""
+def table_as(rows: Sequence[Sequence[object]], form: str, left: int = 1, columns: str = "") -> str:
+    """The first row is the header, and the first ``left`` columns are labels.
+
+    ``columns`` replaces LaTeX's column types, where text must wrap.
+    """
     if form == "text":
         return aligned_rows(rows, left)
     escape = csv_text if form == "csv" else latex_text
@@ -23,5 +26,5 @@ def table_as(rows: Sequence[Sequence[object]], form: str, left: int = 1) -> str:
         csv.writer(output, lineterminator="\n").writerows(cells)
         return output.getvalue().rstrip("\n")
     head, *body = (" & ".join(row) + r" \\" for row in cells)
-    columns = "l" * left + "r" * (len(rows[0]) - left)
+    columns = columns or "l" * left + "r" * (len(rows[0]) - left)
     return "\n".join([rf"\begin{{tabular}}{{{columns}}}", head, r"\hline", *body, r"\end{tabular}"])

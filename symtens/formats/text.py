@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from symtens._lazy import sympy
 from symtens.formats.entries import Entries, Form, convention, joined, naming_for, terms_of
 from symtens.groups.group import Group
 from symtens.solve.basis import Basis
@@ -50,10 +51,14 @@ def abridged(text: str) -> str:
     return "\n".join([*lines[:SCREEN_LINES], f"... and {hidden:,} more lines"])
 
 
+def _value_text(value: sympy.Expr) -> str:
+    return str(sympy.sstr(value, full_prec=False) if value.is_Float else value)
+
+
 def form_text(entries: Entries, form: Form) -> str:
     """With a common denominator taken out, as in ``(c11 - c12)/2``."""
     terms, denominator = terms_of(
-        form, lambda k: entries.naming.symbol + entries.constants[k], str, "*"
+        form, lambda k: entries.naming.symbol + entries.constants[k], _value_text, "*"
     )
     if denominator == 1:
         return joined(terms)

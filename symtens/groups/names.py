@@ -107,7 +107,9 @@ def named(name: str, degree: int | None) -> tuple[Structure, str]:
     if found is None:
         hint = suggestion(name, _known_names())
         if re.fullmatch(r"\d{1,3}|[PABCIFR][-\d_/abcdemn: ]{2,}", name.strip()):
-            hint += " A bare name is a point group; for a space group use group(space_group=...)."
+            hint += " For a space group use group(space_group=...), or --space-group in a command."
+        elif name.lower().endswith((".cif", "car")):
+            hint = " For a structure file, use group(pathlib.Path(...))."
         raise SymtensError(f"unknown group {quoted(name)}.{hint} `symtens groups` lists them all.")
     if degree not in (None, found[0].degree):
         raise SymtensError(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -175,6 +176,9 @@ class CovariantBasis(_Generators):
 def generators(
     group: Group, arguments: Arguments, output: Space | None, max_degree: int | None
 ) -> IntegrityBasis | CovariantBasis:
+    taken = "I" if output is None else "IG"
+    if clash := next((n for n in arguments.names if re.fullmatch(rf"[{taken}]\d+", n)), None):
+        raise SymtensError(f"{clash} would name both a component and a generator. Use other names.")
     action = PolynomialAction(group, arguments, Chart(output or as_space("1", group.degree)))
     found = find_generators(action, output is not None, max_degree)
     cut = None if found.invariants_complete else found.degree

@@ -184,7 +184,8 @@ class Polynomials(Sequence[Any], Typeset):
 def joint_invariants(tensor: Tensor, letter: str) -> Polynomials:
     if tensor.order != 4:
         raise SymtensError(
-            f"joint invariants need a tensor of order 4, not of order {tensor.order}."
+            f"joint invariants need a tensor of order 4, not of order {tensor.order}. "
+            "integrity_basis(G, '[V2]') gives a strain's invariants for any group."
         )
     arguments = Arguments([as_space("[V2]", tensor.space.degree)], [letter])
     strain, members = arguments.tensor(0)._full(), []

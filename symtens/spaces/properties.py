@@ -77,6 +77,7 @@ ALIASES = {
     "magnetization": "magnetisation",
     "dielectric": "permittivity",
     "optical_activity": "gyration",
+    "electro_optic": "pockels",
     "magnetoelectric": "magnetoelectricity",
     "second_harmonic_generation": "shg",
     "third_harmonic_generation": "thg",
