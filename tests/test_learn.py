@@ -291,5 +291,8 @@ def test_the_figures_show_the_model(transverse, gated):
     along, across, _ = symtens.plot.stress_curves(gated, strain, stress, axes=Figure().subplots(3))
     assert np.allclose(along.lines[2].get_ydata(), stress[10:, 1, 1])
     assert np.allclose(across.lines[1].get_ydata(), gated.stress(strain)[:10, 1, 1])
+    strain = learn.uniaxial_strains(np.arange(16) * np.pi / 64, AMOUNTS)
+    row = symtens.plot.stress_curves(gated, strain, strain, axes=Figure().subplots(3))
+    assert [len(line.get_xdata()) for line in row[0].lines] == [10] * 32
     with pytest.raises(SymtensError, match="uniaxial"):
         symtens.plot.stress_curves(gated, FRESH, FRESH)

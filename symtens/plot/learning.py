@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from symtens.learn import Fit
 
 _SIZE = (4.4, 3.3)
+_SAME_DIRECTION = 0.05  # degrees
 
 
 def _require_fit(fit: Any) -> None:
@@ -54,7 +55,7 @@ def error_distribution(fit: Fit, strain: Any, stress: Any, *, ax: Axes | None = 
     ax = axes_for(ax, _SIZE)
     reach = np.abs(errors).max() or 1
     components = errors[:, *np.triu_indices(3)].ravel()
-    ax.hist(100 * components, bins=61, range=(-100 * reach, 100 * reach), color=ACCENT)
+    ax.hist(100 * components, bins=61, range=(-100 * reach, 100 * reach), color=ACCENT, log=True)
     ax.set(xlabel="model − data, in % of the RMS stress", ylabel="components")
     ax.set_title(f"relative RMS error {np.sqrt(np.mean(errors**2)):.2g}", fontsize="medium")
     return ax
@@ -132,7 +133,7 @@ def stress_curves(
     strain, measured, predicted = _arrays(fit, strain, stress)
     amounts = np.trace(strain, axis1=1, axis2=2)
     doubled = (strain[:, 0, 0] - strain[:, 1, 1] + 2j * strain[:, 0, 1]) * np.sign(amounts)
-    degrees = np.round(np.angle(doubled, deg=True) / 2, 3) % 180
+    degrees = (np.angle(doubled, deg=True) / 2 + _SAME_DIRECTION) % 180 - _SAME_DIRECTION
     cosine, sine, zero = np.cos(np.radians(degrees)), np.sin(np.radians(degrees)), 0 * degrees
     triads = np.array([[cosine, sine, zero], [-sine, cosine, zero], [zero, zero, zero + 1]])
     uniaxial = np.einsum("n,in,jn->nij", amounts, triads[0], triads[0])
@@ -141,12 +142,12 @@ def stress_curves(
     row, pyplot = _row(axes, 3), optional("matplotlib.pyplot", "plot")
     loaded = amounts != 0
     scale = pyplot.cm.ScalarMappable(pyplot.Normalize(), "viridis")
-    scale.set_array(degrees[loaded])
+    scale.set_array(angles := np.sort(degrees[loaded]))
     scale.autoscale()
     for ax, along, name in zip(row, triads, ("along", "across", "out of plane")):
         data, model = np.einsum("in,knij,jn->kn", along, [measured, predicted], along)
-        for angle in np.unique(degrees[loaded]):
-            test = np.flatnonzero((degrees == angle) | ~loaded)
+        for angle in angles[np.diff(angles, prepend=-np.inf) > _SAME_DIRECTION]:
+            test = np.flatnonzero((np.abs(degrees - angle) <= _SAME_DIRECTION) | ~loaded)
             test = test[np.argsort(amounts[test])]
             ax.plot(amounts[test], data[test], color=scale.to_rgba(angle), linewidth=2)
             ax.plot(amounts[test], model[test], "--", color=INK, linewidth=0.7, zorder=3)
