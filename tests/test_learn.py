@@ -16,6 +16,7 @@ pytest.importorskip("optax")
 
 from symtens import learn  # noqa: E402
 from symtens.learn import choosing, invariants, network, orientations, samples  # noqa: E402
+from symtens.learn._jax import double_precision  # noqa: E402
 from symtens.learn.gated import _lost_anisotropy  # noqa: E402
 
 FIXTURE = Path(__file__).parent / "data" / "gated_fit_1.json"
@@ -98,6 +99,14 @@ def test_tests_along_three_axes_cannot_tell_cubic_from_isotropic():
     with pytest.warns(UserWarning, match=r"span only 3 of the 6.*cannot tell O\(3\) from Oh"):
         found = learn.fit_symmetry(strain, fibre_stress(strain, np.eye(3)), rng=0)
     assert "Warning: the strains span only" in str(found)
+
+
+def test_an_anisotropy_left_in_the_residuals_is_noticed(transverse):
+    stress = 1e9 * (learn.bonet_burton(STRAIN) + 0.5 * STRAIN * np.diag([1, 0, 0]))
+    data = samples.split(STRAIN, stress, np.random.default_rng(0))
+    with double_precision():
+        (caution,) = choosing.leftover("Dinfh", transverse._model, data, tol=0.01)
+    assert "may be lower than Dinfh" in caution
 
 
 def test_fibres_are_predicted_in_new_directions(gated):

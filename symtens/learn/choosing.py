@@ -13,6 +13,7 @@ from symtens.exact.integers import Array
 from symtens.learn.invariants import classes, constants, superclasses
 from symtens.learn.network import Model
 from symtens.learn.orientations import general_terms, in_frame, polynomial_fit
+from symtens.learn.polynomials import gradients
 from symtens.learn.rotations import mandel_rotation
 from symtens.learn.samples import MANDEL, UNPHYSICAL, Samples, Split, rms
 from symtens.learn.training import residuals
@@ -87,6 +88,21 @@ class Comparison:
                 f"{self.errors[chosen]:.3g} and {self.errors[doubtful[0]]:.3g}, and chance could "
                 f"put the gap on either side of tol = {self.tol:g}. Add samples."
             )
+
+
+def leftover(name: str, model: Model, data: Split, tol: float) -> Iterator[str]:
+    """The low classes' networks can miss a weak anisotropy, which then shows in the residuals."""
+    terms, held = general_terms(), data.held_out
+    training = Samples(data.training.strain, residuals(model, data.training))
+    before = residuals(model, held)
+    after = before - gradients(terms, held.strain) @ polynomial_fit(terms, training)[0]
+    own, mended = (np.mean(x**2, axis=1) / np.mean(held.stress**2) for x in (before, after))
+    if Comparison({name: own, "Ci": mended}, tol).chosen != name:
+        yield (
+            f"the class may be lower than {name}: a correction with no symmetry cuts the held-out "
+            f"error from {own.mean() ** 0.5:.2g} to {mended.mean() ** 0.5:.2g}. Fit the smaller "
+            "strains alone, or add samples."
+        )
 
 
 def unexplored(name: str, rotation: Array, samples: Samples) -> Iterator[str]:

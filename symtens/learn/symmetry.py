@@ -77,6 +77,7 @@ def _fit(data: Split, tol: float, kind: str, rng: np.random.Generator) -> Symmet
         *choosing.poor_fit(fields["held_out_error"]),
         *choosing.unexplored(name, fields["rotation"], training),
         *comparison.cautions(),
+        *choosing.leftover(name, steps[-1].model, data, tol),
     )
     return SymmetryFit(
         group=classes()[name], history=history, notes=notes, errors=comparison.errors, **fields
