@@ -9,17 +9,15 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from symtens._files import PathLike
 from symtens._limits import limits
 from symtens._parallel import checked_executor, mapped
+from symtens._random import random_generator
 from symtens.errors import (
     SymtensError,
     TooLargeError,
     choice,
     positive_number,
-    quoted,
     whole_number,
 )
 from symtens.exact.integers import Array
@@ -213,15 +211,6 @@ def _several(given: Any, what: str) -> list[Any]:
     return several
 
 
-def _generator(rng: Any) -> np.random.Generator | None:
-    try:
-        return None if rng is None else np.random.default_rng(rng)
-    except (TypeError, ValueError):
-        raise SymtensError(
-            f"rng must be a non-negative integer or a numpy.random.Generator, not {quoted(rng)}."
-        ) from None
-
-
 def dimension(G: GroupLike, W: SpaceLike) -> int:
     """The number of independent invariants of a group in a space, from characters.
 
@@ -269,7 +258,7 @@ def basis(
     options = route.Options(
         choice("method", method, route.METHODS),
         choice("backend", backend, BACKENDS),
-        _generator(rng),
+        None if rng is None else random_generator(rng),
         checked_executor(executor),
     )
     if backend == "cupy":

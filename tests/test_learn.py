@@ -305,3 +305,12 @@ def test_the_figures_show_the_model(transverse, gated):
     assert [len(line.get_xdata()) for line in row[0].lines] == [10] * 32
     with pytest.raises(SymtensError, match="uniaxial"):
         symtens.plot.stress_curves(gated, FRESH, FRESH)
+
+
+def test_a_triclinic_material(monkeypatch):
+    monkeypatch.setattr("symtens.learn.survey._ROUNDS", 2)  # for speed
+    strain = learn.random_strains(150, largest=0.2, rng=1)
+    fibres = [(1, 0, 0), (1, 2, 0), (1, 1, 2)]
+    stress = sum(k * learn.bonet_burton(strain, axis=a) for k, a in enumerate(fibres, 1))
+    fit = learn.fit_symmetry(strain, stress, rng=0)
+    assert fit.group.schoenflies == "Ci" and fit.held_out_error < 0.01

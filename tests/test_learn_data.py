@@ -168,3 +168,11 @@ def test_all_else_works_without_jax():
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert "pip install '.[learn]'" in done.stderr.splitlines()[-1]
+
+
+def test_the_command_with_a_presumed_group_and_engineering_shears(tmp_path):
+    data, model = tmp_path / "data.npy", tmp_path / "model.json"
+    stress = learn.bonet_burton(STRAIN, axis=(0, 0, 1))
+    np.save(data, np.hstack([DOUBLED[:, :6], symtens.to_voigt(stress, "stress")]))
+    assert main(["learn", str(data), "--gated", "Dinfh", "--engineering", "-o", str(model)]) == 0
+    assert np.linalg.norm(learn.load(model).stress(STRAIN) - stress) < 0.02 * np.linalg.norm(stress)

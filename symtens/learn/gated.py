@@ -10,6 +10,7 @@ import numpy as np
 
 from symtens import api
 from symtens._progress import progress
+from symtens._random import random_generator
 from symtens.errors import SymtensError, choice, whole_number
 from symtens.exact.integers import Array
 from symtens.exact.symbolic import float_array
@@ -58,7 +59,7 @@ def fit_gated(
     seen = api.symmetry_group(*members)
     if choice("tensors", tensors, ("basis", "single")) == "single":
         members = [api.structural_tensor(seen, "elasticity")]
-    generator = np.random.default_rng(api._generator(rng))
+    generator = random_generator(rng)
     data = split(strain, stress, generator)
     with double_precision():
         own = invariants.of_tensors(members).after(invariants.volume_change(data))

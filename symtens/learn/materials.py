@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from symtens import api
+from symtens._random import random_generator
 from symtens.errors import SymtensError, positive_number, quoted, whole_number
 from symtens.exact.integers import Array
 from symtens.exact.symbolic import float_array
@@ -22,7 +22,7 @@ def random_strains(n: int, *, largest: float = 0.4, rng: Any = None) -> Array:
     >>> symtens.learn.random_strains(100, rng=0).shape
     (100, 3, 3)
     """
-    n, generator = whole_number("n", n, 1), np.random.default_rng(api._generator(rng))
+    n, generator = whole_number("n", n, 1), random_generator(rng)
     if (largest := positive_number("largest", largest)) >= 0.5:
         raise SymtensError(f"largest is {largest}, but -0.5 is no length at all. Stay below 0.5.")
     axes = Rotation.from_quat(generator.normal(size=(n, 4))).as_matrix()

@@ -67,7 +67,7 @@ def best_orientation(
 
     The restarts matter where the stiffness has more symmetry than the material.
     """
-    if name == "O(3)" or (name, kind) == ("Ci", "integrity"):
+    if name == "O(3)":
         return np.eye(3)
     terms, few = _up_to_cubic(invariants.of_class(name, kind).terms), samples[:_SAMPLES]
 

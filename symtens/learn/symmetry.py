@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from symtens import api
 from symtens._progress import progress
+from symtens._random import random_generator
 from symtens.errors import choice, positive_number
 from symtens.learn import choosing, orientations
 from symtens.learn._jax import double_precision
@@ -16,7 +16,7 @@ from symtens.learn.fits import History, SymmetryFit, fields_of, history_of
 from symtens.learn.invariants import KINDS, classes, of_all_classes, volume_change
 from symtens.learn.samples import Split, split
 from symtens.learn.survey import survey
-from symtens.learn.training import Step, descent, untrained
+from symtens.learn.training import Step, descent, untrained, widened
 
 _COMPARING, _FINISHING = 40, 150  # the most steps
 
@@ -41,7 +41,7 @@ def fit_symmetry(
         A seed or a ``numpy.random.Generator``, for the held-out samples and the random starts.
     """
     tol, kind = positive_number("tol", tol), choice("invariants", invariants, KINDS)
-    generator = np.random.default_rng(api._generator(rng))
+    generator = random_generator(rng)
     data = split(strain, stress, generator)
     with double_precision():
         fit = _fit(data, tol, kind, generator)
@@ -57,9 +57,14 @@ def _fit(data: Split, tol: float, kind: str, rng: np.random.Generator) -> Symmet
 
     alone: dict[str, list[Step]] = {}
     for name, own in progress(candidates.items(), "fitting each class"):
-        guesses = [starts[name], together.rotations[name][-1]]
-        start = orientations.best_orientation(name, kind, guesses, training, rng)
-        alone[name] = list(descent(untrained(own, start, rng), training, _COMPARING))
+        if (name, kind) == ("Ci", "integrity"):
+            # Its own inputs are only the six strains, with which it would fit worse than C2h.
+            model = widened(alone["C2h"][-1].model, own.terms)
+        else:
+            guesses = [starts[name], together.rotations[name][-1]]
+            start = orientations.best_orientation(name, kind, guesses, training, rng)
+            model = untrained(own, start, rng)
+        alone[name] = list(descent(model, training, _COMPARING))
     models = {name: steps[-1].model for name, steps in alone.items()}
     comparison = choosing.Comparison(choosing.squared_errors(models, data.held_out, rng), tol)
 

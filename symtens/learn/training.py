@@ -48,6 +48,13 @@ def untrained(
     return Model(network.Parameters(layers, np.zeros(own.terms.shape[1]), np.zeros(3)), own, start)
 
 
+def widened(model: Model, terms: Array) -> Model:
+    """The same energy, with polynomial terms that span more than its own."""
+    polynomial = model.invariants.terms @ model.parameters.terms
+    parameters = model.parameters._replace(terms=np.linalg.lstsq(terms, polynomial)[0])
+    return model._replace(parameters=parameters, invariants=model.invariants._replace(terms=terms))
+
+
 def _normal_equations(
     model: Model, strain: Array, misfit: Array, free: Array
 ) -> tuple[Array, Array]:
