@@ -168,6 +168,9 @@ def test_a_saved_model_is_the_same(fit, tmp_path):
 def test_a_file_of_format_1_still_gives_its_stresses():
     strain = learn.uniaxial_strains([0.3, 2.0], AMOUNTS)
     assert error(learn.load(FIXTURE).stress(strain), learn.loose_fibres(strain)) < 0.02
+    fit = symtens.load(FIXTURE.with_name("symmetry_fit_1.json"))
+    assert fit.group == symtens.group("Dinfh") and len(fit.errors) == len(fit.weights) == 8
+    assert error(fit.stress(FRESH), learn.bonet_burton(FRESH)) < 0.005
 
 
 @pytest.mark.parametrize(

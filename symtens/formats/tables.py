@@ -9,8 +9,6 @@ from collections.abc import Sequence
 from symtens.formats.escaping import csv_text, latex_text
 from symtens.formats.text import aligned_rows
 
-TABLE_FORMATS = ("text", "csv", "latex")
-
 
 def table_as(rows: Sequence[Sequence[object]], form: str, left: int = 1, columns: str = "") -> str:
     """The first row is the header, and the first ``left`` columns are labels.

@@ -60,9 +60,7 @@ def _read_polynomial(data: Any) -> Array:
     column = np.zeros(len(polynomials.EXPONENTS))
     for term in expect(data, list, "a polynomial"):
         match term:
-            case [list() as powers, float() | int() as coefficient] if (
-                all(type(power) is int for power in powers) and tuple(powers) in polynomials.ROW
-            ):
+            case [list() as powers, float() | int() as coefficient] if _is_monomial(powers):
                 column[polynomials.ROW[tuple(powers)]] = float_array(coefficient, "a coefficient")
             case _:
                 raise Malformed("a term is not six small powers and a coefficient")

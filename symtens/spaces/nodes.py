@@ -173,7 +173,3 @@ def walk(node: Node) -> Iterator[Node]:
             yield from walk(factor)
     elif not isinstance(node, Vector):
         yield from walk(node.base)
-
-
-def is_constrained(node: Node) -> bool:
-    return any(isinstance(part, Constrained | Harmonic) for part in walk(node))
