@@ -21,7 +21,7 @@ from symtens import (
     symmetry_group,
     tensor,
 )
-from symtens.formats.saving import checksum
+from symtens.formats.saving import checksum, loads
 from tests import naive
 
 FORMAT_1 = Path(__file__).parent / "data" / "format_1.json"
@@ -137,3 +137,11 @@ def test_results_of_format_1_still_open():
     *exact, found = load(FORMAT_1.with_name("format_1_results.json"))
     assert tuple(exact) == results_in_format_1()
     assert found.group == group("Dinfh") and found.constants == pytest.approx({"c11": 1, "c33": 3})
+
+
+def test_an_identification_must_have_every_distance():
+    content = {"format": "symtens", "version": 1}
+    content |= json.loads(FORMAT_1.with_name("format_1_results.json").read_text())["data"][-1]
+    del content["data"]["distances"][1]
+    with pytest.raises(SymtensError, match="distances are not those"):
+        loads(json.dumps(content | {"sha256": checksum(content)}), "it")

@@ -29,6 +29,8 @@ from symtens.spaces.properties import find_property
 from symtens.spaces.space import Space, as_space
 from symtens.spaces.tensor import Tensor, as_tensor, index_text
 from symtens.symmetry.identification import Identification
+from symtens.symmetry.isotropy import require_isotropic
+from symtens.symmetry.orientations import rotor_of
 from symtens.symmetry.stabiliser import columns_of, stabiliser_class
 from symtens.symmetry.structural import StructuralTensor
 
@@ -258,12 +260,18 @@ def _float_table(data: Any, key: str) -> dict[str, float]:
 
 
 def read_identification(data: Any) -> Identification:
-    space = read_space(field(data, "space", dict))
+    space, group = read_space(field(data, "space", dict)), read_group(field(data, "group", dict))
+    if space.degree != 3 or group.degree != 3:
+        raise Malformed("an identification is not in 3D")
+    require_isotropic(space, "an identification")
+    distances = _float_table(data, "distances")
+    if set(distances) != {kind.schoenflies for kind in rotor_of(space, space.name).classes}:
+        raise Malformed("the distances are not those of the space's classes")
     return Identification(
-        read_group(field(data, "group", dict)),
+        group,
         read_floats(data, "rotation", (3, 3)),
         field(data, "distance", float | int),
-        _float_table(data, "distances"),
+        distances,
         read_floats(data, "nearest", space._shape),
         _float_table(data, "constants"),
         read_floats(data, "measured", space._shape),
