@@ -17,6 +17,7 @@ import peers
 from harness import HERE, Measurement, duration, measure
 from report import write_report
 
+from symtens import SymtensError
 from symtens.groups.catalogue import CRYSTALLOGRAPHIC, CURIE, ICOSAHEDRAL
 
 Rows = Iterator[list]
@@ -195,7 +196,10 @@ def on_device() -> None:
     """The GPU tests, and then the large float cases on both backends. It writes nothing."""
     from symtens.solve.backends import require_device
 
-    require_device()
+    try:
+        require_device()
+    except SymtensError as error:
+        sys.exit(str(error))
     subprocess.run([sys.executable, "-m", "pytest", "-q", "-m", "gpu"], cwd=HERE.parent, check=True)
     for method, *case in [
         ("auto", "SO(3)", "V10"),
