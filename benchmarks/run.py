@@ -69,6 +69,13 @@ def peer(tool: str, *case: str) -> Measurement:
     return measure(tool, *case, python=peers.PYTHON, runs=3)
 
 
+def in_turns(ours: tuple, theirs: tuple, python: str) -> tuple[Measurement, Measurement]:
+    """For close races. The two alternate, so that the machine's drift falls on both."""
+    pairs = [(measure(*ours, runs=1), measure(*theirs, python=python, runs=1)) for _ in range(9)]
+    first, second = (sorted(own, key=lambda found: found.seconds)[4] for own in zip(*pairs))
+    return first, second
+
+
 def agree(case: tuple, *answers: object) -> None:
     if len(set(answers) - {None}) != 1:
         sys.exit(f"the answers for {case} differ: {answers}")
@@ -101,7 +108,7 @@ def bases() -> Rows:
 def algebra() -> Rows:
     yield ["Task", "Case", "symtens", "Singular", "Ratio"]
     for task, *case in ALGEBRA:
-        ours, theirs = measure("symtens", task, *case), peer("singular", task, *case)
+        ours, theirs = in_turns(("symtens", task, *case), ("singular", task, *case), peers.PYTHON)
         agree((task, *case), ours.answer, theirs.answer)
         yield [
             task,
@@ -154,7 +161,9 @@ def other() -> Rows:
         whole_process(sys.executable, "-c", "import sympy"),
     )
     everything = " ".join((*CRYSTALLOGRAPHIC, *ICOSAHEDRAL, *CURIE))
-    ours, theirs = (measure(tool, "identify", "C2h", "elasticity") for tool in ("symtens", "scipy"))
+    ours, theirs = in_turns(
+        *((tool, "identify", "C2h", "elasticity") for tool in ("symtens", "scipy")), sys.executable
+    )
     agree(("identify",), ours.answer, theirs.answer)
     rows = [
         (

@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 
 import symtens
 from symtens import SymtensError, basis, from_voigt, identify, symmetry_classes, to_voigt
+from symtens.groups.orientation import approximate_direction
 from tests import naive
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*not positive definite")
@@ -37,7 +38,7 @@ def test_a_cubic_tensor_turned_by_45_degrees():
     found = identify(HIDDEN_CUBIC)
     assert found.group == symtens.group("Oh") and found.distance == 0
     assert found.constants == pytest.approx({"c11": 186, "c12": 134, "c44": 77})
-    assert np.allclose(Rotation.from_matrix(found.rotation).as_rotvec(), [0, 0, np.pi / 4])
+    assert np.allclose(Rotation.from_matrix(found.rotation.copy()).as_rotvec(), [0, 0, np.pi / 4])
     assert np.allclose(to_voigt(found.nearest, "elasticity"), HIDDEN_CUBIC)
 
 
@@ -48,7 +49,7 @@ def test_4_over_m_is_tetragonal_in_a_turned_frame():
     found = identify(C)
     assert found.group.schoenflies == "D4h" and len(found.constants) == 6
     angle = np.arctan(4 * 13 / (145 - 66 - 2 * 45)) / 4  # Fedorov's angle
-    assert np.allclose(Rotation.from_matrix(found.rotation).as_rotvec(), [0, 0, angle])
+    assert np.allclose(Rotation.from_matrix(found.rotation.copy()).as_rotvec(), [0, 0, angle])
 
 
 @pytest.mark.parametrize(("W", "G"), CLASSES, ids=lambda x: getattr(x, "schoenflies", x))
@@ -203,3 +204,8 @@ def test_an_identification_is_a_value(tmp_path):
 def test_bad_input(arguments, options, message):
     with pytest.raises(SymtensError, match=message):
         identify(*arguments, **options)
+
+
+@pytest.mark.parametrize("noise", [-1e-12, 1e-12])
+def test_rounding_does_not_flip_a_printed_axis(noise):
+    assert approximate_direction(np.array([-1, 1 + noise, 0])) == "(0.707107, -0.707107, 0)"

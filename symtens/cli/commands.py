@@ -148,8 +148,10 @@ def table(options: Namespace) -> None:
     names = [name for word in words for name in lists.get(word.lower(), [word])]
     found = [api.group(name, d=options.d or (2 if "planar" in words else None)) for name in names]
     jobs = whole_number("--jobs", options.jobs, 1)
+    from multiprocessing import get_context  # a fork could deadlock on the threads of BLAS
+
     with (
-        futures.ProcessPoolExecutor(min(jobs, os.cpu_count() or 1))
+        futures.ProcessPoolExecutor(min(jobs, os.cpu_count() or 1), get_context("spawn"))
         if jobs > 1
         else nullcontext() as executor
     ):

@@ -27,7 +27,7 @@ def turn_text(rotation: Array) -> str:
     if np.abs(rotation - np.eye(3)).max() < 1e-7:
         return "none"
     axis, angle = axis_and_angle(rotation)
-    sign = np.sign(axis[np.argmax(np.abs(axis))])
+    sign = np.sign(axis[np.argmax(np.abs(axis).round(7))])
     return f"{sign * math.degrees(angle):.6g} degrees about {_direction(axis)}"
 
 

@@ -16,7 +16,8 @@ _LONGEST = 60  # characters of an exact direction, past which decimals read bett
 
 
 def approximate_direction(vector: Array) -> str:
-    vector = vector * np.sign(vector[np.argmax(np.abs(vector))]) / np.linalg.norm(vector)
+    vector = vector / np.linalg.norm(vector)
+    vector = vector * np.sign(vector[np.argmax(np.abs(vector).round(7))])  # noise breaks no tie
     digits = (np.format_float_positional(round(x, 6) + 0, trim="-") for x in vector)
     return f"about ({', '.join(digits)})"
 
