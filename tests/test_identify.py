@@ -208,4 +208,4 @@ def test_bad_input(arguments, options, message):
 
 @pytest.mark.parametrize("noise", [-1e-12, 1e-12])
 def test_rounding_does_not_flip_a_printed_axis(noise):
-    assert approximate_direction(np.array([-1, 1 + noise, 0])) == "(0.707107, -0.707107, 0)"
+    assert approximate_direction(np.array([-1, 1 + noise, 0])) == "about (0.707107, -0.707107, 0)"
