@@ -22,6 +22,7 @@ from symtens.formats.tables import table_as
 from symtens.formats.text import aligned_rows, wrapped
 from symtens.groups import catalogue
 from symtens.groups.magnetic import magnetic_symbols
+from symtens.groups.names import STRUCTURE_ENDINGS
 from symtens.plot.canvas import save_figure
 from symtens.spaces.properties import PROPERTIES
 
@@ -33,7 +34,7 @@ def _group(options: Namespace) -> api.Group:
     try:
         return api.group(options.group, d=options.d)
     except SymtensError:
-        if not (os.path.isfile(options.group) or options.group.lower().endswith((".cif", "car"))):
+        if not (os.path.isfile(options.group) or options.group.lower().endswith(STRUCTURE_ENDINGS)):
             raise
     group, rotation = api.standardize(options.group, tol=options.symprec)
     rows = aligned_rows([[f"{x:.6f}" for x in row] for row in rotation.round(6) + 0])

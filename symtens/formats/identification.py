@@ -10,7 +10,7 @@ from symtens.exact.integers import Array
 from symtens.formats.text import aligned_rows, headed, space_text, wrapped
 from symtens.groups.classes import AXIAL_FAMILIES
 from symtens.groups.group import Group
-from symtens.groups.orientation import approximate_direction, describe
+from symtens.groups.orientation import approximate_direction, describe, leading_sign
 from symtens.groups.rotations import axis_and_angle, from_rotation_vectors
 from symtens.spaces.voigt import VoigtLayout
 from symtens.symmetry.identification import Identification
@@ -27,7 +27,7 @@ def turn_text(rotation: Array) -> str:
     if np.abs(rotation - np.eye(3)).max() < 1e-7:
         return "none"
     axis, angle = axis_and_angle(rotation)
-    sign = np.sign(axis[np.argmax(np.abs(axis).round(7))])
+    sign = leading_sign(axis)
     return f"{sign * math.degrees(angle):.6g} degrees about {_direction(axis)}"
 
 

@@ -15,9 +15,14 @@ from symtens.groups.matrices import scaled_to_one
 _LONGEST = 60  # characters of an exact direction, past which decimals read better
 
 
+def leading_sign(unit: Array) -> float:
+    """That of a unit vector's largest component. Rounding error breaks no tie."""
+    return float(np.sign(unit[np.argmax(np.abs(unit).round(7))]))
+
+
 def approximate_direction(vector: Array) -> str:
     vector = vector / np.linalg.norm(vector)
-    vector = vector * np.sign(vector[np.argmax(np.abs(vector).round(7))])  # noise breaks no tie
+    vector = vector * leading_sign(vector)
     digits = (np.format_float_positional(round(x, 6) + 0, trim="-") for x in vector)
     return f"about ({', '.join(digits)})"
 

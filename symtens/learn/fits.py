@@ -178,7 +178,7 @@ def fields_of(model: network.Model, data: Split) -> dict[str, Any]:
         name: layer[used] if network.reads_inputs(name) else layer
         for name, layer in model.parameters.layers.items()
     }
-    polynomial = model.invariants.terms @ model.parameters.terms[:, None]
+    polynomial = network.polynomial_of(model)
     return {
         "rotation": rotation,
         "held_out_error": rms(residuals(model, data.held_out)) / rms(data.held_out.stress),

@@ -127,7 +127,7 @@ def _seen(model: Model, strain: Traced) -> tuple[Traced, Traced, Traced, Traced]
     return turn, own, *inputs_at(model.invariants.inputs, own)
 
 
-def _polynomial(model: Model) -> Traced:
+def polynomial_of(model: Model) -> Traced:
     return model.invariants.terms @ model.parameters.terms[:, None]
 
 
@@ -136,7 +136,7 @@ def energy(model: Model, strain: Traced) -> Traced:
     _, own, inputs, gradients = _seen(model, strain)
     layers = model.parameters.layers
     raw = jax.vmap(network, (None, 0))(layers, inputs)
-    raw += polynomials.values(_polynomial(model), own)[:, 0]
+    raw += polynomials.values(polynomial_of(model), own)[:, 0]
     return raw[1:] - raw[0] - own[1:] @ raw_stress(layers, inputs[0], gradients[0])
 
 
@@ -144,7 +144,7 @@ def energy(model: Model, strain: Traced) -> Traced:
 def stress(model: Model, strain: Traced) -> Traced:
     turn, own, inputs, gradients = _seen(model, strain)
     raw = jax.vmap(raw_stress, (None, 0, 0))(model.parameters.layers, inputs, gradients)
-    raw += polynomials.gradients(_polynomial(model), own)[..., 0]
+    raw += polynomials.gradients(polynomial_of(model), own)[..., 0]
     return (raw[1:] - raw[0]) @ turn.T
 
 

@@ -50,7 +50,7 @@ def untrained(
 
 def widened(model: Model, terms: Array) -> Model:
     """The same energy, with polynomial terms that span more than its own."""
-    polynomial = model.invariants.terms @ model.parameters.terms
+    polynomial = network.polynomial_of(model)[:, 0]
     parameters = model.parameters._replace(terms=np.linalg.lstsq(terms, polynomial)[0])
     return model._replace(parameters=parameters, invariants=model.invariants._replace(terms=terms))
 
